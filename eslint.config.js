@@ -1,0 +1,59 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const features = {
+  core: [],
+  player: ['core'],
+  'guest-ownership': ['core', 'player'],
+  ownable: ['core'],
+  saveable: ['core'],
+  wishlist: ['core', 'saveable'],
+  membership: ['core'],
+  workspace: ['core', 'membership'],
+  billing: ['core', 'workspace'],
+};
+
+/** Which libs each lib may import, and then only through their `index.ts`. */
+const mayImport = {
+  ...features,
+  http: Object.keys(features),
+  stripe: ['core', 'billing'],
+  testing: ['core', 'player', 'wishlist'],
+  'nest-belong': Object.keys(features),
+};
+
+const restrictImports = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
+
+const boundaries = Object.entries(mayImport).map(([lib, allowed]) =>
+  restrictImports(
+    [`libs/${lib}/**/*.ts`],
+    {
+      regex: `^(?!(\\.\\./)+(${allowed.join('|')})/src/index\\.js$)(\\.\\./)+[\\w/-]+/src/`,
+      message: `libs/${lib} may import only the index of: ${allowed.join(', ') || 'no other lib'}.`,
+    },
+    { regex: '^nest-belong', message: 'A lib never imports the package that it is part of.' },
+  ),
+);
+
+export default defineConfig(
+  { ignores: ['**/dist', 'coverage', '.data'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['**/*.ts'], extends: [ts.configs.recommended] },
+  {
+    files: ['libs/**/*.ts', 'apps/**/*.ts'],
+    ignores: ['**/*.spec.ts'],
+    extends: [ts.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+  },
+  boundaries,
+  restrictImports(['apps/**/*.ts', 'test/**/*.ts'], {
+    regex: '/libs/',
+    message: 'Use the public entry points: nest-belong, and its /http, /stripe and /testing.',
+  }),
+);

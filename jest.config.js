@@ -1,0 +1,18 @@
+export default {
+  testEnvironment: 'node',
+  roots: ['<rootDir>/libs', '<rootDir>/test'],
+  testMatch: ['**/*.spec.ts'],
+  testTimeout: 60_000,
+  workerIdleMemoryLimit: '1500MB',
+  globalSetup: '<rootDir>/test/support/global-setup.js',
+  globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['ts-jest', { useESM: true, tsconfig: '<rootDir>/test/tsconfig.json' }] },
+  moduleNameMapper: {
+    // Fastify's middleware plugin requires an ESM-only version, which Jest cannot before Node 24.
+    '^path-to-regexp$': '<rootDir>/node_modules/path-to-regexp',
+    '^nest-belong$': '<rootDir>/libs/nest-belong/src/index.ts',
+    '^nest-belong/(http|stripe|testing)$': '<rootDir>/libs/$1/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': '$1',
+  },
+};
