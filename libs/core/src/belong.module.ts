@@ -1,0 +1,28 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import { getDataSourceToken } from '@nestjs/typeorm';
+import { CHOSEN_DATA_SOURCE, OPTIONS, type BelongOptions } from './belong.options.js';
+import { CoreModule } from './core.module.js';
+import { asAsync, settingsProvider, type AsyncOptions } from './feature-module.js';
+
+const STATICS = ['dataSource'] as const;
+
+/** Optional. Holds what the modules share: users, type names, the DataSource, keys and limits. */
+@Module({})
+export class BelongModule {
+  static forRoot(options?: BelongOptions): DynamicModule {
+    return this.forRootAsync(asAsync(options, STATICS));
+  }
+
+  static forRootAsync(options: AsyncOptions<BelongOptions, 'dataSource'>): DynamicModule {
+    return {
+      module: BelongModule,
+      global: true,
+      imports: [CoreModule, ...(options.imports ?? [])],
+      providers: [
+        settingsProvider(BelongModule, OPTIONS, options, (given) => given, STATICS),
+        { provide: CHOSEN_DATA_SOURCE, useExisting: getDataSourceToken(options.dataSource) },
+      ],
+      exports: [OPTIONS, CHOSEN_DATA_SOURCE],
+    };
+  }
+}

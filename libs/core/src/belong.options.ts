@@ -1,0 +1,116 @@
+import type { EntityManager } from 'typeorm';
+import type { EntityClass } from './database/table.js';
+import { OptionsReader } from './input/options-reader.js';
+import { isPlainObject } from './input/storable.js';
+import { isTypeName, USER } from './refs/ref.js';
+import type { BelongRequest } from './request/request-state.js';
+
+/** Input past one of these is refused with `LIMIT_EXCEEDED`. */
+export interface BelongLimits {
+  /** Characters in a name. Default 255. */
+  nameLength?: number;
+  /** Characters in a description. Default 10,000. */
+  textLength?: number;
+  /** Bytes in a JSON field. Default 65,536. */
+  jsonBytes?: number;
+  /** Levels in a JSON field. Default 32. */
+  jsonDepth?: number;
+  /** Refs in a bulk call. Default 1,000. */
+  bulkSize?: number;
+  /** Items in a page when the caller gives no `limit`. Default 50. */
+  pageSize?: number;
+  /** The highest `limit`. Default 1,000. */
+  maxPageSize?: number;
+}
+
+/** How the suite learns about the app's users. */
+export interface UserOptions {
+  /** The entity whose rows have the type `user`. Leave it out if users live elsewhere. */
+  entity?: EntityClass;
+  /**
+   * Gives the signed-in user, their id, or null; it may be async. By default `request.user`.
+   * An object is read for its `id`, `sub` or `userId`.
+   */
+  resolve?(this: void, request: BelongRequest): unknown;
+}
+
+/** What the modules share. */
+export interface BelongOptions {
+  user?: UserOptions;
+  /** Type names that differ from the table names: `{ post: BlogPost }`. They are stored. */
+  types?: Record<string, EntityClass>;
+  /** The name of the DataSource, if it is not the default one. */
+  dataSource?: string;
+  /** Gives the manager of the app's current transaction, as nestjs-cls can. */
+  currentManager?: () => EntityManager | null | undefined;
+  /**
+   * Keys for cookies, of 32 characters or more. The first signs, and all verify. By default one
+   * key is generated and kept in the database.
+   */
+  secrets?: readonly string[];
+  limits?: BelongLimits;
+}
+
+export const OPTIONS = Symbol('BelongOptions');
+export const SETTINGS = Symbol('BelongSettings');
+export const CHOSEN_DATA_SOURCE = Symbol('BelongChosenDataSource');
+export const DATA_SOURCE = Symbol('BelongDataSource');
+
+export interface BelongSettings {
+  resolveUser: UserOptions['resolve'];
+  types: Record<string, EntityClass>;
+  currentManager: BelongOptions['currentManager'];
+  secrets: BelongOptions['secrets'];
+  limits: Required<BelongLimits>;
+}
+
+export function resolveBelongOptions(options: BelongOptions | undefined): BelongSettings {
+  return OptionsReader.resolve('BelongModule', options, (read) => {
+    read.string('dataSource');
+    const user = read.group('user');
+    const userEntity = user.function('entity');
+    const types = read.checked('types', 'an object of entity classes by type name', isTypeMap);
+    if (types && USER in types) read.problem('Name the user entity in user.entity, not in types.');
+    return {
+      resolveUser: user.function('resolve'),
+      types: { ...types, ...(userEntity && { [USER]: userEntity }) },
+      currentManager: read.function('currentManager'),
+      secrets: readSecrets(read),
+      limits: readLimits(read.group('limits')),
+    };
+  });
+}
+
+function isTypeMap(value: unknown): boolean {
+  return (
+    isPlainObject(value) &&
+    Object.entries(value).every(
+      ([name, entity]) => isTypeName(name) && typeof entity === 'function',
+    )
+  );
+}
+
+/** The problem never shows the value, which may be a real key. */
+function readSecrets(read: OptionsReader<BelongOptions>): readonly string[] | undefined {
+  const secrets: unknown = read.raw('secrets');
+  const isKey = (key: unknown): key is string => typeof key === 'string' && key.length >= 32;
+  if (secrets === undefined) return undefined;
+  if (Array.isArray(secrets) && secrets.length > 0 && secrets.every(isKey)) return [...secrets];
+  read.problem('secrets must be a list of one or more keys, each of 32 characters or more.');
+  return undefined;
+}
+
+function readLimits(read: OptionsReader<BelongLimits>): Required<BelongLimits> {
+  const maxPageSize = read.integer('maxPageSize') ?? 1000;
+  const pageSize = read.integer('pageSize') ?? Math.min(50, maxPageSize);
+  if (pageSize > maxPageSize) read.problem('limits.pageSize must not pass limits.maxPageSize.');
+  return {
+    nameLength: read.integer('nameLength') ?? 255,
+    textLength: read.integer('textLength') ?? 10_000,
+    jsonBytes: read.integer('jsonBytes') ?? 65_536,
+    jsonDepth: read.integer('jsonDepth') ?? 32,
+    bulkSize: read.integer('bulkSize') ?? 1000,
+    pageSize,
+    maxPageSize,
+  };
+}

@@ -1,0 +1,102 @@
+import { Global, Module, type NestModule, type Provider } from '@nestjs/common';
+import { getDataSourceToken } from '@nestjs/typeorm';
+import type { DataSource } from 'typeorm';
+import { AsyncContext } from './async-context.js';
+import { CHOSEN_DATA_SOURCE, DATA_SOURCE, OPTIONS, SETTINGS } from './belong.options.js';
+import { resolveBelongOptions } from './belong.options.js';
+import { refuseSetup } from './core.errors.js';
+import { Tables } from './database/tables.js';
+import { TransactionHooks } from './database/transaction-hooks.js';
+import { UnitOfWork } from './database/unit-of-work.js';
+import { EventBus } from './event-bus.js';
+import { HolderLocks } from './holdings/holder-locks.js';
+import { HoldingsRegistry } from './holdings/holdings-registry.js';
+import { HoldingsService } from './holdings/holdings.service.js';
+import { RemovalSubscriber } from './holdings/removal.subscriber.js';
+import { Sweeper } from './holdings/sweeper.js';
+import { Limits } from './input/limits.js';
+import { OwnershipKinds } from './ownership/ownership-kinds.js';
+import { OwnershipGuard } from './ownership/ownership.guard.js';
+import { OwnsCheck, type OwnsRule } from './ownership/owns-check.js';
+import { EntityLoader } from './refs/entity-loader.js';
+import { RefTypes } from './refs/ref-types.js';
+import { ActorService } from './request/actor.service.js';
+import { Actors } from './request/actors.js';
+import { AfterGuards } from './request/after-guards.js';
+import { RequestContext } from './request/request-context.js';
+import { RouteRules } from './request/route-rules.js';
+import { Signer } from './signer.js';
+
+const shared = [
+  ActorService,
+  Actors,
+  AfterGuards,
+  EntityLoader,
+  HolderLocks,
+  HoldingsRegistry,
+  HoldingsService,
+  Limits,
+  OwnershipKinds,
+  OwnsCheck,
+  RefTypes,
+  RequestContext,
+  RouteRules,
+  Signer,
+  Tables,
+  UnitOfWork,
+];
+
+const settings: Provider = {
+  provide: SETTINGS,
+  inject: [{ token: OPTIONS, optional: true }],
+  useFactory: resolveBelongOptions,
+};
+
+const dataSource: Provider = {
+  provide: DATA_SOURCE,
+  inject: [
+    { token: CHOSEN_DATA_SOURCE, optional: true },
+    { token: getDataSourceToken(), optional: true },
+  ],
+  useFactory(chosen?: DataSource, fallback?: DataSource) {
+    const found = chosen ?? fallback;
+    if (found?.options.type !== 'postgres') {
+      refuseSetup('nest-belong', [
+        "It needs a PostgreSQL DataSource. Import TypeOrmModule.forRoot({ type: 'postgres' }), " +
+          'and set `dataSource` in BelongModule.forRoot() if yours has a name.',
+      ]);
+    }
+    return found;
+  },
+};
+
+/** What every module imports. Nest makes one per app, however many import it. */
+@Global()
+@Module({
+  providers: [
+    ...shared,
+    settings,
+    dataSource,
+    AsyncContext,
+    EventBus,
+    RemovalSubscriber,
+    Sweeper,
+    TransactionHooks,
+  ],
+  exports: shared,
+})
+export class CoreModule implements NestModule {
+  constructor(
+    private readonly requests: RequestContext,
+    private readonly rules: RouteRules,
+    owns: OwnsCheck,
+  ) {
+    rules.validate<OwnsRule>(OwnershipGuard, (rule) => owns.problemOf(rule));
+  }
+
+  /** The one hook that runs after the app has bound its global guards and before routes exist. */
+  configure(): void {
+    this.requests.mount();
+    this.rules.mount();
+  }
+}

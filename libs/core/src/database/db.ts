@@ -1,0 +1,86 @@
+import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import type { BelongEvent, EventBus } from '../event-bus.js';
+import { sql, type Sql } from './sql.js';
+import type { TransactionHooks } from './transaction-hooks.js';
+
+export type Row = Record<string, unknown>;
+
+/** The last argument of every method that touches the database. */
+export interface ManagerOptions {
+  /** Runs the call in this manager's transaction. */
+  manager?: EntityManager;
+}
+
+export type LockMode = 'shared' | 'exclusive';
+
+/** An expression that takes a lock on a name until the transaction ends. */
+export function advisoryLock(name: readonly string[], mode: LockMode): Sql {
+  const key = sql`hashtextextended(${JSON.stringify(['belong', ...name])}, 0)`;
+  return mode === 'shared'
+    ? sql`pg_advisory_xact_lock_shared(${key})`
+    : sql`pg_advisory_xact_lock(${key})`;
+}
+
+/** Runs SQL on the primary, through one manager. Also serves as the options of a nested call. */
+export class Db implements ManagerOptions {
+  constructor(
+    readonly manager: EntityManager,
+    private readonly dataSource: DataSource,
+    private readonly hooks: TransactionHooks,
+    private readonly events: EventBus,
+  ) {}
+
+  get inTransaction(): boolean {
+    return this.manager.queryRunner?.isTransactionActive ?? false;
+  }
+
+  async rows<T = Row>(statement: Sql): Promise<T[]> {
+    return (await this.execute(statement)).records as T[];
+  }
+
+  async first<T = Row>(statement: Sql): Promise<T | undefined> {
+    return (await this.execute(statement)).records[0] as T | undefined;
+  }
+
+  /** Gives the number of rows that the statement changed. */
+  async run(statement: Sql): Promise<number> {
+    return (await this.execute(statement)).affected ?? 0;
+  }
+
+  /** Locks a name until the transaction ends, for when there is no row to lock. */
+  async lock(name: readonly string[], mode: LockMode = 'exclusive'): Promise<void> {
+    await this.execute(sql`SELECT ${advisoryLock(name, mode)}`);
+  }
+
+  /** Lends a runner on the primary. Query builders without one may read a replica. */
+  async onPrimary<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
+    if (this.manager.queryRunner) return work(this.manager.queryRunner);
+    const runner = this.dataSource.createQueryRunner('master');
+    try {
+      return await work(runner);
+    } finally {
+      await runner.release();
+    }
+  }
+
+  /** Sends the event after the outermost commit, or at once outside a transaction. */
+  emit(event: BelongEvent): void {
+    if (this.events.enabled) this.afterCommit(() => this.events.send(event));
+  }
+
+  /** The hook is not awaited, and what it throws is logged. */
+  afterCommit(hook: () => unknown): void {
+    this.hooks.afterCommit(this.manager.queryRunner, hook);
+  }
+
+  /** Runs if what has been written so far is undone, by this transaction or an outer one. */
+  afterRollback(hook: () => unknown): void {
+    this.hooks.afterRollback(this.manager.queryRunner, hook);
+  }
+
+  private execute(statement: Sql): Promise<{ records: unknown[]; affected?: number }> {
+    const values: unknown[] = [];
+    const text = statement.render((value) => `$${values.push(value)}`);
+    return this.onPrimary((runner) => runner.query(text, values, true));
+  }
+}

@@ -1,0 +1,27 @@
+import { randomBytes } from 'node:crypto';
+import type { ObjectLiteral, QueryBuilder } from 'typeorm';
+import type { Sql } from './sql.js';
+
+/**
+ * Renders SQL for use in a TypeORM query builder, and sets its parameters there. Write casts as
+ * `CAST(x AS text)`: TypeORM reads `::text` as a parameter when the app has one named `text`.
+ */
+export function embed<T extends ObjectLiteral>(builder: QueryBuilder<T>, fragment: Sql): string {
+  // Random, so that the names stay apart when the app merges one builder into another.
+  const prefix = `belong_${randomBytes(4).toString('hex')}_`;
+  let count = 0;
+  return fragment.render((value) => {
+    const name = prefix + count++;
+    builder.setParameter(name, value);
+    return `:${name}`;
+  });
+}
+
+/** Adds a condition that a later `where` cannot replace and a later `orWhere` cannot widen. */
+export function narrow<B extends QueryBuilder<ObjectLiteral>>(builder: B, condition: Sql): B {
+  const map = builder.expressionMap;
+  const earlier = map.extraAppendedAndWhereCondition;
+  const added = `(${embed(builder, condition)})`;
+  map.extraAppendedAndWhereCondition = earlier ? `${earlier} AND ${added}` : added;
+  return builder;
+}

@@ -1,0 +1,33 @@
+export const SqlState = {
+  notNullViolation: '23502',
+  foreignKeyViolation: '23503',
+  uniqueViolation: '23505',
+  checkViolation: '23514',
+  serializationFailure: '40001',
+  deadlock: '40P01',
+  programLimitExceeded: '54000',
+} as const;
+
+export interface SqlFailure {
+  code: string;
+  message: string;
+  constraint?: string;
+  column?: string;
+}
+
+/** What PostgreSQL reported, if the error came from it. */
+export function sqlFailure(error: unknown): SqlFailure | undefined {
+  const failure = (error as { driverError?: Partial<SqlFailure> } | null)?.driverError;
+  return typeof failure?.code === 'string' ? (failure as SqlFailure) : undefined;
+}
+
+/** Whether a value did not suit its column: SQLSTATE class 22. */
+export function isDataError(error: unknown): boolean {
+  return sqlFailure(error)?.code.startsWith('22') ?? false;
+}
+
+/** Whether running the whole transaction again can succeed. */
+export function isRetryable(error: unknown): boolean {
+  const code = sqlFailure(error)?.code;
+  return code === SqlState.deadlock || code === SqlState.serializationFailure;
+}

@@ -1,0 +1,20 @@
+import type { QueryRunner } from 'typeorm';
+
+/** Runs tasks one at a time, in the order in which they came. */
+export class Turns {
+  private last: Promise<unknown> = Promise.resolve();
+
+  take<T>(task: () => Promise<T>): Promise<T> {
+    const result = this.last.then(task);
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+}
+
+/** A transaction or savepoint that the suite has open. */
+export interface TransactionScope {
+  readonly runner: QueryRunner;
+  /** Savepoints on one connection must nest, so those started side by side take turns. */
+  readonly turns: Turns;
+  open: boolean;
+}

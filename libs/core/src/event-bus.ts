@@ -1,0 +1,56 @@
+import { Injectable, Logger } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+
+/** An instance of a class with a static `eventName`. */
+export type BelongEvent = object;
+
+interface Emitter {
+  event?: string;
+  emitAsync: unknown;
+  listeners(name: string): ((event: BelongEvent) => unknown)[];
+  listenersAny(): ((name: string, event: BelongEvent) => unknown)[];
+}
+
+/** The modules of that class name. Optional peers are found this way, so that none is imported. */
+export function modulesNamed(modules: ModulesContainer, name: string) {
+  return [...modules.values()].filter((module) => module.metatype.name === name);
+}
+
+/** Hands events to `@nestjs/event-emitter`, when the app has it. */
+@Injectable()
+export class EventBus {
+  private readonly logger = new Logger('Belong');
+  private readonly providers: { instance: unknown }[];
+  private emitter?: Emitter;
+
+  constructor(modules: ModulesContainer) {
+    this.providers = modulesNamed(modules, 'EventEmitterModule').flatMap((module) => [
+      ...module.providers.values(),
+    ]);
+  }
+
+  get enabled(): boolean {
+    return this.providers.length > 0;
+  }
+
+  /** Calls each listener by itself: the emitter would stop at the first that throws. */
+  send(event: BelongEvent): void {
+    const emitter = (this.emitter ??= this.providers
+      .map(({ instance }) => instance as Emitter | null)
+      .find((instance): instance is Emitter => typeof instance?.emitAsync === 'function'));
+    if (!emitter) return;
+    const name = (event.constructor as unknown as { eventName: string }).eventName;
+    const deliver = (call: () => unknown) => {
+      emitter.event = name;
+      new Promise((resolve) => resolve(call())).catch((error: unknown) =>
+        this.logger.error(`A listener of ${name} failed`, (error as Error | null)?.stack),
+      );
+    };
+    for (const listener of [...emitter.listenersAny()]) {
+      deliver(() => listener.call(emitter, name, event));
+    }
+    for (const listener of [...emitter.listeners(name)]) {
+      deliver(() => listener.call(emitter, event));
+    }
+  }
+}

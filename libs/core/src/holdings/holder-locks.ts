@@ -1,0 +1,66 @@
+import { Injectable } from '@nestjs/common';
+import { advisoryLock, type Db, type LockMode } from '../database/db.js';
+import { sql } from '../database/sql.js';
+import { notFound } from '../refs/entity-loader.js';
+import { RefTypes } from '../refs/ref-types.js';
+import type { Ref } from '../refs/ref.js';
+
+/** Locks a holder, and gives who now holds in its place: itself, a successor, or null if gone. */
+export type HolderLock = (tx: Db, holder: Ref, mode: LockMode) => Promise<Ref | null>;
+
+/**
+ * Keeps writes and moves apart. A write for a holder shares the holder's lock, and a claim, merge
+ * or erasure takes it alone. So each write lands wholly before a claim, which moves it, or wholly
+ * after, when it goes to the user. Lock order: players, other holders, then the module's own rows.
+ */
+@Injectable()
+export class HolderLocks {
+  private readonly own = new Map<string, HolderLock>();
+
+  constructor(private readonly types: RefTypes) {}
+
+  /** Lets a module lock its own type of holder. */
+  define(type: string, lock: HolderLock): void {
+    this.own.set(type, lock);
+  }
+
+  /**
+   * The first step of every write for a holder. Write for the ref that it gives back: that is the
+   * user if the holder is a player who has been claimed. Throws NOT_FOUND if the holder is gone.
+   */
+  async pin(tx: Db, holder: Ref, mode: LockMode = 'shared'): Promise<Ref> {
+    const current = await this.lock(tx, holder, mode);
+    if (!current) throw notFound(holder);
+    return current.type === holder.type ? current : this.pin(tx, current, mode);
+  }
+
+  /** Waits for the holder's writes in flight and keeps new ones out. The holder may be gone. */
+  async seize(tx: Db, holder: Ref): Promise<void> {
+    await this.lock(tx, holder, 'exclusive');
+  }
+
+  /** Seizes both sides of a move in the lock order, and gives the one that receives. */
+  async seizePair(tx: Db, from: Ref, to: Ref): Promise<Ref> {
+    const rank = ({ type, id }: Ref) => `${this.own.has(type) ? 0 : 1} ${type} ${id}`;
+    const fromFirst = rank(from) < rank(to);
+    if (fromFirst) await this.seize(tx, from);
+    const receiver = await this.pin(tx, to, 'exclusive');
+    if (!fromFirst) await this.seize(tx, from);
+    return receiver;
+  }
+
+  /** By name, since a user need not have a row. A row is also kept from being deleted. */
+  private async lock(tx: Db, holder: Ref, mode: LockMode): Promise<Ref | null> {
+    const own = this.own.get(holder.type);
+    if (own) return own(tx, holder, mode);
+    const type = this.types.find(holder.type);
+    const present = type
+      ? sql`EXISTS (
+          SELECT FROM ${type.table} r
+          WHERE ${type.keyIn('r', [holder.id])} AND ${type.notDeleted('r')} FOR KEY SHARE)`
+      : sql`true`;
+    const row = await tx.first<{ present: boolean }>(sql`
+      SELECT ${advisoryLock(['holder', holder.type, holder.id], mode)}, ${present} AS present`);
+    return row?.present ? holder : null;
+  }
+}

@@ -1,0 +1,64 @@
+import { Injectable } from '@nestjs/common';
+import type { ManagerOptions } from '../database/db.js';
+import { UnitOfWork } from '../database/unit-of-work.js';
+import { RefTypes } from '../refs/ref-types.js';
+import { PLAYER, sameRef, USER, type RefLike } from '../refs/ref.js';
+import { HolderLocks } from './holder-locks.js';
+import { HoldingsRegistry } from './holdings-registry.js';
+import type { Holdings, HoldingsReport } from './holdings.js';
+import { Sweeper } from './sweeper.js';
+
+/** Moves, erases and exports all that a ref holds, across every module, in one transaction. */
+@Injectable()
+export class HoldingsService {
+  constructor(
+    private readonly registry: HoldingsRegistry,
+    private readonly locks: HolderLocks,
+    private readonly sweeper: Sweeper,
+    private readonly types: RefTypes,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  /** Adds the app's own kind of holdings. Call it from a provider's constructor. */
+  register(holdings: Holdings): void {
+    this.registry.add(holdings);
+  }
+
+  /** Gives `to` all that `from` holds, as when two accounts merge. */
+  async move(from: RefLike, to: RefLike, options?: ManagerOptions): Promise<HoldingsReport> {
+    const giver = this.types.ref(from, 'from');
+    const named = this.types.ref(to, 'to');
+    return this.work.transaction(options, async (tx) => {
+      const receiver = await this.locks.seizePair(tx, giver, named);
+      return sameRef(giver, receiver) ? {} : this.registry.move(tx, giver, receiver);
+    });
+  }
+
+  /**
+   * Deletes all that the holder holds. For a user or a player it also deletes what points at them.
+   * The app's own row for the holder stays.
+   */
+  async erase(holder: RefLike, options?: ManagerOptions): Promise<HoldingsReport> {
+    const target = this.types.ref(holder, 'holder');
+    return this.work.transaction(options, async (tx) => {
+      await this.locks.seize(tx, target);
+      return target.type === USER || target.type === PLAYER
+        ? this.registry.purge(tx, [target], 'erase')
+        : this.registry.erase(tx, [target], 'erase');
+    });
+  }
+
+  /** All that the holder holds, as JSON, by the name of each kind of holdings. */
+  async export(holder: RefLike, options?: ManagerOptions): Promise<Record<string, unknown>> {
+    const target = this.types.ref(holder, 'holder');
+    return this.work.transaction(options, async (tx) => {
+      await this.locks.seize(tx, target);
+      return this.registry.export(tx, target);
+    });
+  }
+
+  /** Deletes what points at rows that are gone for good. `rows` counts those rows. */
+  async sweep(options?: ManagerOptions): Promise<{ rows: number }> {
+    return { rows: await this.sweeper.sweep(options) };
+  }
+}

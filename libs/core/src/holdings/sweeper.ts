@@ -1,0 +1,77 @@
+import { Injectable, Logger, type OnModuleDestroy } from '@nestjs/common';
+import type { ManagerOptions } from '../database/db.js';
+import { sql } from '../database/sql.js';
+import { UnitOfWork } from '../database/unit-of-work.js';
+import { distinctValues } from '../refs/distinct-values.js';
+import type { EntityType } from '../refs/entity-type.js';
+import { RefTypes } from '../refs/ref-types.js';
+import { HoldingsRegistry } from './holdings-registry.js';
+import type { RefColumns } from './holdings.js';
+
+const BATCH = 1000;
+
+/** Finds refs to rows that were deleted behind TypeORM's back, and clears them in batches. */
+@Injectable()
+export class Sweeper implements OnModuleDestroy {
+  private readonly logger = new Logger('Belong');
+  private stopped = false;
+
+  constructor(
+    private readonly registry: HoldingsRegistry,
+    private readonly types: RefTypes,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  onModuleDestroy(): void {
+    this.stopped = true;
+  }
+
+  async sweep(options?: ManagerOptions): Promise<number> {
+    const db = this.work.db(options);
+    let swept = 0;
+    for (const columns of this.registry.references) {
+      const stored = await distinctValues(db, columns.table, columns.type, columns.where);
+      for (const type of this.types.all().filter(({ name }) => stored.includes(name))) {
+        swept += await this.sweepType(columns, type, db);
+      }
+    }
+    return swept;
+  }
+
+  private async sweepType(columns: RefColumns, type: EntityType, options: ManagerOptions) {
+    let swept = 0;
+    let after = '';
+    while (!this.stopped) {
+      const rows = await this.work.db(options).rows<{ id: string; present: boolean }>(sql`
+        SELECT id, ${type.exists(sql`stored.type`, sql`stored.id`, { withDeleted: true })} AS present
+        FROM (
+          SELECT DISTINCT ${columns.type} AS type, ${columns.id} AS id FROM ${columns.table}
+          WHERE ${sql.and(sql`${columns.type} = ${type.name}`, sql`${columns.id} > ${after}`, columns.where)}
+          ORDER BY 1, 2 LIMIT ${BATCH}
+        ) stored ORDER BY id`);
+      const gone = rows.filter((row) => !row.present).map((row) => row.id);
+      swept += await this.purge(type, gone, options);
+      if (rows.length < BATCH) break;
+      after = rows.at(-1)!.id;
+    }
+    return swept;
+  }
+
+  /** A row that cannot be cleared is reported, and does not hold back the rest. */
+  private async purge(type: EntityType, ids: string[], options: ManagerOptions): Promise<number> {
+    if (ids.length === 0) return 0;
+    const refs = ids.map((id) => ({ type: type.name, id }));
+    try {
+      await this.work.transaction(options, (tx) => this.registry.purge(tx, refs, 'sweep'));
+      return ids.length;
+    } catch (error) {
+      if (ids.length === 1) {
+        this.logger.error(`Could not sweep ${type.name} ${ids[0]}`, (error as Error).stack);
+        return 0;
+      }
+      let swept = 0;
+      for (const id of ids) swept += this.stopped ? 0 : await this.purge(type, [id], options);
+      return swept;
+    }
+  }
+}

@@ -1,0 +1,71 @@
+export { BelongError, errorFactory } from './belong.error.js';
+export { BelongModule } from './belong.module.js';
+export type { BelongLimits, BelongOptions, UserOptions } from './belong.options.js';
+export { CORE_ERRORS, coreError, refuseSetup, show } from './core.errors.js';
+export { CoreModule } from './core.module.js';
+export { coreSchema } from './core.schema.js';
+export { advisoryLock, Db, type LockMode, type ManagerOptions, type Row } from './database/db.js';
+export {
+  isSameOrSubclass,
+  migrationTable,
+  withNeeds,
+  withSubclasses,
+  type ModuleSchema,
+} from './database/module-schema.js';
+export { embed, narrow } from './database/query-builders.js';
+export { isDataError, isRetryable, sqlFailure, SqlState } from './database/sql-state.js';
+export { Sql, sql } from './database/sql.js';
+export { Table, tablePath, type Column, type EntityClass } from './database/table.js';
+export { Tables } from './database/tables.js';
+export { UnitOfWork } from './database/unit-of-work.js';
+export { modulesNamed } from './event-bus.js';
+export {
+  asAsync,
+  autoLoad,
+  featureModule,
+  settingsProvider,
+  type AsyncOptions,
+} from './feature-module.js';
+export { HolderLocks } from './holdings/holder-locks.js';
+export { HoldingsRegistry } from './holdings/holdings-registry.js';
+export type {
+  EraseContext,
+  Holdings,
+  HoldingsContext,
+  HoldingsReport,
+  ModuleHoldings,
+  RefColumns,
+} from './holdings/holdings.js';
+export { HoldingsService } from './holdings/holdings.service.js';
+export { durationOf, type Duration } from './input/duration.js';
+export { Limits, type JsonObject } from './input/limits.js';
+export { OptionsReader } from './input/options-reader.js';
+export type { Keyset, Page, PageOptions, Pager } from './input/paging.js';
+export { assertStorable, isPlainObject, isStorable } from './input/storable.js';
+export {
+  expectOwnership,
+  OwnershipKinds,
+  type OwnershipKind,
+} from './ownership/ownership-kinds.js';
+export { OwnershipGuard } from './ownership/ownership.guard.js';
+export { OwnedEntity, Owns, type OwnsOptions } from './ownership/owns.decorator.js';
+export { distinctValues } from './refs/distinct-values.js';
+export { EntityLoader, notFound } from './refs/entity-loader.js';
+export { EntityType } from './refs/entity-type.js';
+export { canonicalKey, keyKindOf, type KeyKind } from './refs/keys.js';
+export { RefTypes } from './refs/ref-types.js';
+export { BuiltInType, idsByType, PLAYER, ref, refKey, sameRef, USER } from './refs/ref.js';
+export type { Id, Ref, RefLike, TypeLike } from './refs/ref.js';
+export { ActorService } from './request/actor.service.js';
+export { Actors, type GuestSource } from './request/actors.js';
+export { AfterGuards } from './request/after-guards.js';
+export {
+  readCookieOptions,
+  type CookieOptions,
+  type CookieSettings,
+} from './request/cookie.options.js';
+export { CurrentActor, type CreateOptions } from './request/current-actor.decorator.js';
+export { RequestContext } from './request/request-context.js';
+export { RequestSlot, RequestState, type BelongRequest } from './request/request-state.js';
+export { routeRule, RouteRules, type RouteRule } from './request/route-rules.js';
+export { Signer } from './signer.js';

@@ -1,0 +1,82 @@
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import type { ObjectLiteral } from 'typeorm';
+import { refuseSetup } from '../core.errors.js';
+import { sql, type Sql } from '../database/sql.js';
+import { UnitOfWork } from '../database/unit-of-work.js';
+import type { EntityType } from '../refs/entity-type.js';
+import { RefTypes } from '../refs/ref-types.js';
+import type { Ref } from '../refs/ref.js';
+
+/** One way in which a row can be owned. Each module plugs its own into `OwnershipGuard`. */
+export interface OwnershipKind {
+  readonly name: string;
+  /** Whether rows of the type are owned this way now. */
+  covers(type: EntityType): boolean;
+  /** True if the app can put more types under this kind while it runs. */
+  readonly grows?: boolean;
+  owns(
+    actor: Ref,
+    type: EntityType,
+    row: ObjectLiteral,
+    options: { transitive: boolean },
+  ): boolean | Promise<boolean>;
+  /** The condition, for a query builder, that the actor owns the row under `alias`. */
+  condition(actor: Ref, type: EntityType, alias: string): Sql;
+}
+
+const EXPECTED = Symbol('expectedOwnership');
+
+interface Expectation {
+  kind: string;
+  problem: string;
+}
+
+/** Marks an entity so that start-up stops unless that kind covers it, even if its module is absent. */
+export function expectOwnership(entity: object, expectation: Expectation): void {
+  Reflect.defineMetadata(EXPECTED, expectation, entity);
+}
+
+/** The kinds of ownership that the app has. */
+@Injectable()
+export class OwnershipKinds implements OnApplicationBootstrap {
+  private readonly kinds: OwnershipKind[] = [];
+
+  constructor(
+    private readonly types: RefTypes,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  add(kind: OwnershipKind): void {
+    this.kinds.push(kind);
+  }
+
+  canCover(type: EntityType): boolean {
+    return this.kinds.some((kind) => kind.grows || kind.covers(type));
+  }
+
+  async owns(actor: Ref, type: EntityType, row: ObjectLiteral, transitive: boolean) {
+    for (const kind of this.kinds) {
+      if (kind.covers(type) && (await kind.owns(actor, type, row, { transitive }))) return true;
+    }
+    return false;
+  }
+
+  /** The condition that the actor owns the row under `alias`, in any way. */
+  condition(actor: Ref, type: EntityType, alias: string): Sql {
+    const covering = this.kinds.filter((kind) => kind.covers(type));
+    return sql.or(...covering.map((kind) => kind.condition(actor, type, alias)));
+  }
+
+  onApplicationBootstrap(): void {
+    const problems = this.work.dataSource.entityMetadatas.flatMap((metadata) => {
+      const { target, name } = metadata;
+      if (typeof target !== 'function') return [];
+      const expected = Reflect.getMetadata(EXPECTED, target) as Expectation | undefined;
+      if (!expected) return [];
+      const type = this.types.ofMetadata(metadata);
+      const covered = this.kinds.some((k) => k.name === expected.kind && type && k.covers(type));
+      return covered ? [] : `${name} ${expected.problem}`;
+    });
+    refuseSetup('nest-belong', problems);
+  }
+}

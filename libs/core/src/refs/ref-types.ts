@@ -1,0 +1,195 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import type { DataSource, EntityMetadata, ObjectLiteral, QueryBuilder } from 'typeorm';
+import { DATA_SOURCE, SETTINGS, type BelongSettings } from '../belong.options.js';
+import { coreError, refuseSetup, show } from '../core.errors.js';
+import { sql, type Sql } from '../database/sql.js';
+import type { EntityClass } from '../database/table.js';
+import { Limits } from '../input/limits.js';
+import { EntityType } from './entity-type.js';
+import { canonicalKey } from './keys.js';
+import { checkedTypeName, entityOfRef, invalidId, USER } from './ref.js';
+import type { Ref, RefLike, TypeLike } from './ref.js';
+import { decideTypeNames, defaultNameOf, type TypeNames } from './type-names.js';
+
+/** Turns what callers pass into canonical refs, and knows which types have a table. */
+@Injectable()
+export class RefTypes {
+  private readonly names: TypeNames;
+  private readonly byClass = new Map<unknown, EntityMetadata>();
+  private readonly types = new Map<EntityMetadata, EntityType>();
+
+  constructor(
+    @Inject(DATA_SOURCE) private readonly dataSource: DataSource,
+    @Inject(SETTINGS) settings: BelongSettings,
+    private readonly limits: Limits,
+  ) {
+    this.names = decideTypeNames(dataSource.entityMetadatas, settings.types);
+    refuseSetup('BelongModule', this.names.problems);
+    for (const metadata of dataSource.entityMetadatas) {
+      // The classes of a single-table hierarchy are one type.
+      this.byClass.set(metadata.target, metadata.parentEntityMetadata ?? metadata);
+    }
+    const users = this.names.byName.get('users');
+    if (users && !this.names.byName.has(USER)) {
+      new Logger('Belong').warn(
+        `Rows of ${users.name} have the type "users", but a signed-in user has the type "user". ` +
+          `If they are the same people, set \`user: { entity: ${users.name} }\` in BelongModule.forRoot().`,
+      );
+    }
+  }
+
+  /** The canonical ref. `field` names the argument in the error. */
+  ref(value: RefLike, field: string): Ref {
+    if (typeof value === 'object' && value !== null) {
+      const metadata = this.byClass.get(value.constructor);
+      if (metadata) return this.typeOf(metadata).refOf(value);
+      if ('type' in value) {
+        const type = entityOfRef(value) ?? checkedTypeName(value.type);
+        const found = this.tryRef(type, value.id);
+        if (!found) throw invalidId(this.name(type), value.id);
+        return found;
+      }
+    }
+    throw coreError(
+      'INVALID_REF',
+      `${field} must be an entity instance or a ref such as ref(Post, 42), not ${show(value)}.`,
+    );
+  }
+
+  /** The canonical refs of a bulk call. */
+  refs(values: readonly RefLike[], field: string): Ref[] {
+    return Array.from(this.limits.bulk(values, field), (value) => this.ref(value, field));
+  }
+
+  /** Null for an id that cannot be a key of the type. */
+  tryRef(type: TypeLike, id: unknown): Ref | null {
+    const entity = this.find(type);
+    if (entity) return entity.tryRef(id);
+    const key = canonicalKey('opaque', id);
+    return key === undefined ? null : { type: type as string, id: key };
+  }
+
+  /** The ref of a user, given as a bare id, a ref, an entity instance or an object with an id. */
+  user(value: unknown): Ref {
+    let id = value;
+    if (typeof value === 'object' && value !== null) {
+      const { type, ...fields } = value as Record<string, unknown>;
+      const entity = this.ofInstance(value);
+      if (entity?.name === USER) return entity.refOf(value);
+      const isRef = !entity && typeof type === 'string' && Object.keys(fields).join() === 'id';
+      const name = isRef ? this.ref(value, 'user').type : USER;
+      if (name !== USER) throw coreError('INVALID_REF', `A user is needed, not a ${name}.`);
+      id = userIdOf(value);
+    }
+    const found = this.tryRef(USER, id);
+    if (!found) throw invalidId(USER, id);
+    return found;
+  }
+
+  /** The name under which refs of the type are stored. */
+  name(type: TypeLike): string {
+    return this.find(type)?.name ?? (type as string);
+  }
+
+  /** Undefined for a name that has no table, such as users at an identity provider. */
+  find<T extends ObjectLiteral>(type: TypeLike<T>): EntityType<T> | undefined {
+    const metadata =
+      typeof type === 'function'
+        ? this.byClass.get(type)
+        : this.names.byName.get(checkedTypeName(type));
+    if (metadata) return this.typeOf(metadata) as EntityType<T>;
+    if (metadata === null) throw ambiguous(type as string);
+    if (typeof type === 'function') throw notAnEntity(type);
+    return undefined;
+  }
+
+  /** Like {@link find}, for where a table is needed. */
+  entity<T extends ObjectLiteral>(type: TypeLike<T>): EntityType<T> {
+    const found = this.find(type);
+    if (!found) throw notAnEntity(type);
+    return found;
+  }
+
+  /** The types of a module's `entities` option. Stops start-up if any is unfit. */
+  entities(module: string, entities: readonly EntityClass[]): EntityType[] {
+    const problems: string[] = [];
+    const types = entities.flatMap((entity) => {
+      try {
+        return [this.entity(entity)];
+      } catch (error) {
+        problems.push((error as Error).message);
+        return [];
+      }
+    });
+    refuseSetup(module, problems);
+    return [...new Set(types)];
+  }
+
+  /** Every entity of the DataSource that refs can name. */
+  all(): EntityType[] {
+    return [...this.names.nameOf.keys()].flatMap((metadata) => this.ofMetadata(metadata) ?? []);
+  }
+
+  /** Undefined for anything but an instance of an entity that refs can name. Never throws. */
+  ofInstance(value: object): EntityType | undefined {
+    const metadata = this.byClass.get(value.constructor);
+    return metadata && this.ofMetadata(metadata);
+  }
+
+  /** Undefined for an entity that refs cannot name. */
+  ofMetadata(given: EntityMetadata): EntityType | undefined {
+    const metadata = given.parentEntityMetadata ?? given;
+    const known = this.types.get(metadata);
+    if (known || !this.names.nameOf.has(metadata) || EntityType.problemOf(metadata)) return known;
+    return this.typeOf(metadata);
+  }
+
+  /** The type and alias of the entity that the app's query selects from. */
+  ofQuery<T extends ObjectLiteral>(builder: QueryBuilder<T>): { type: EntityType; alias: string } {
+    const main = (builder as Partial<QueryBuilder<T>> | null)?.expressionMap?.mainAlias;
+    if (!main?.hasMetadata) {
+      throw coreError('INVALID_INPUT', 'A query builder that selects from an entity is needed.');
+    }
+    const { metadata } = main;
+    return { type: this.typeOf(metadata.parentEntityMetadata ?? metadata), alias: main.name };
+  }
+
+  /**
+   * The condition that a stored ref's row is still there and not soft-deleted. Refs of other types
+   * than those listed pass, as do types without a table.
+   */
+  alive(typeColumn: Sql, idColumn: Sql, types: Iterable<string>): Sql {
+    const branches = [...new Set(types)]
+      .flatMap((name) => this.find(name) ?? [])
+      .map((type) => sql`WHEN ${type.name} THEN ${type.exists(typeColumn, idColumn)}`);
+    if (branches.length === 0) return sql`true`;
+    return sql`(CASE ${typeColumn} ${sql.join(branches, ' ')} ELSE true END)`;
+  }
+
+  private typeOf(metadata: EntityMetadata): EntityType {
+    let type = this.types.get(metadata);
+    if (!type) {
+      const name = this.names.nameOf.get(metadata);
+      if (!name) throw ambiguous(defaultNameOf(metadata));
+      type = new EntityType(name, metadata, this.dataSource);
+      this.types.set(metadata, type);
+    }
+    return type;
+  }
+}
+
+export function userIdOf(user: object): unknown {
+  const { id, sub, userId } = user as Record<string, unknown>;
+  return id ?? sub ?? userId;
+}
+
+function ambiguous(name: string) {
+  return coreError(
+    'INVALID_REF',
+    `Two entities have the type name "${name}". Give yours another under \`types\` in BelongModule.forRoot().`,
+  );
+}
+
+function notAnEntity(type: TypeLike) {
+  return coreError('INVALID_REF', `${show(type)} is not an entity of the DataSource.`);
+}

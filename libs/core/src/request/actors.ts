@@ -1,0 +1,85 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SETTINGS, type BelongSettings } from '../belong.options.js';
+import { coreError } from '../core.errors.js';
+import type { ManagerOptions } from '../database/db.js';
+import { RefTypes, userIdOf } from '../refs/ref-types.js';
+import { USER, type Ref } from '../refs/ref.js';
+import { RequestSlot, type RequestState } from './request-state.js';
+
+/** How the player module tells the core about guests. */
+export interface GuestSource {
+  find(state: RequestState, options?: ManagerOptions): Promise<Ref | null>;
+  findOrCreate(state: RequestState, options?: ManagerOptions): Promise<Ref>;
+  /** Gives the user what the request's guest holds, if that is due. */
+  settle(state: RequestState, user: Ref, options?: ManagerOptions): Promise<void>;
+}
+
+const RESOLVED = new RequestSlot<{ requestUser: unknown; user: Ref }>();
+
+/** Works out who makes a request. It is asked late and often, so it follows a sign-in or out. */
+@Injectable()
+export class Actors {
+  private guests?: GuestSource;
+
+  constructor(
+    @Inject(SETTINGS) private readonly settings: BelongSettings,
+    private readonly types: RefTypes,
+  ) {}
+
+  /** Whether the app has PlayerModule. */
+  get hasGuests(): boolean {
+    return this.guests !== undefined;
+  }
+
+  useGuests(guests: GuestSource): void {
+    this.guests = guests;
+  }
+
+  /** The signed-in user. Starts no claim: use {@link find} before reading what they hold. */
+  user(state: RequestState): Ref | null | Promise<Ref | null> {
+    const { request } = state;
+    const known = state.get(RESOLVED);
+    if (known && known.requestUser === request.user) return known.user;
+    const given = this.settings.resolveUser ? this.settings.resolveUser(request) : request.user;
+    if (typeof (given as PromiseLike<unknown> | null)?.then !== 'function')
+      return this.identify(given);
+    return Promise.resolve(given).then((awaited) => {
+      const user = this.identify(awaited);
+      // "Nobody" is not kept: a guard that has yet to run may still sign someone in.
+      if (user) state.set(RESOLVED, { requestUser: request.user, user });
+      return user;
+    });
+  }
+
+  async find(state: RequestState, options?: ManagerOptions): Promise<Ref | null> {
+    const user = await this.user(state);
+    if (!user) return (await this.guests?.find(state, options)) ?? null;
+    await this.guests?.settle(state, user, options);
+    return user;
+  }
+
+  async findOrCreate(state: RequestState, options?: ManagerOptions): Promise<Ref> {
+    const user = await this.user(state);
+    if (user) {
+      await this.guests?.settle(state, user, options);
+      return user;
+    }
+    if (this.guests) return this.guests.findOrCreate(state, options);
+    throw coreError('NOT_SIGNED_IN', 'Sign in first: this app has no guests.');
+  }
+
+  private identify(given: unknown): Ref | null {
+    if (given === undefined || given === null || given === false) return null;
+    const entity = typeof given === 'object' ? this.types.ofInstance(given) : undefined;
+    const user =
+      entity?.name === USER
+        ? entity.tryRefOf(given)
+        : this.types.tryRef(USER, typeof given === 'object' ? userIdOf(given) : given);
+    if (user) return user;
+    throw coreError(
+      'USER_UNIDENTIFIED',
+      'The signed-in user has no `id`, `sub` or `userId` that can be the key of a user. ' +
+        'Set `user.resolve` in BelongModule.forRoot().',
+    );
+  }
+}

@@ -1,0 +1,67 @@
+import type { ServerResponse } from 'node:http';
+import { parse, serialize } from 'cookie';
+import onHeaders from 'on-headers';
+import { coreError } from '../core.errors.js';
+import type { CookieSettings } from './cookie.options.js';
+import type { BelongRequest } from './request-state.js';
+
+const asSent = { decode: (value: string) => value };
+
+/** Reads a request's cookies and sets the response's, on any adapter and with no plugin. */
+export class CookieJar {
+  private outgoing?: Map<string, string>;
+
+  constructor(
+    private readonly request: BelongRequest,
+    private readonly response: ServerResponse,
+  ) {}
+
+  /** Every value under the name: a browser sends several when their paths or domains differ. */
+  read(name: string): string[] {
+    const header = this.request.headers.cookie;
+    if (!header?.includes(name)) return [];
+    return header
+      .split(';')
+      .flatMap((pair) => (pair.includes(name) ? (parse(pair, asSent)[name] ?? []) : []));
+  }
+
+  get isWritable(): boolean {
+    return !this.response.headersSent;
+  }
+
+  assertWritable({ name }: CookieSettings): void {
+    if (this.isWritable) return;
+    throw coreError('RESPONSE_SENT', `The cookie ${name} cannot be set: the response has begun.`);
+  }
+
+  /** The last value set under a name is the one that is sent. `lifetime` is in milliseconds. */
+  set(cookie: CookieSettings, value: string, lifetime: number): void {
+    this.assertWritable(cookie);
+    const { name, path, domain, httpOnly, sameSite } = cookie;
+    const secure = cookie.secure ?? this.request.protocol === 'https';
+    const maxAge = Math.max(0, Math.ceil(lifetime / 1000));
+    if (!this.outgoing) {
+      const outgoing = (this.outgoing = new Map());
+      // Only as the headers leave can nothing overwrite these any more.
+      onHeaders(this.response, () => this.write(outgoing.values()));
+    }
+    this.outgoing.set(
+      name,
+      serialize(name, value, { path, domain, httpOnly, sameSite, secure, maxAge }),
+    );
+  }
+
+  clear(cookie: CookieSettings): void {
+    this.set(cookie, '', 0);
+  }
+
+  private write(cookies: Iterable<string>): void {
+    const { response } = this;
+    const earlier = [response.getHeader('set-cookie') ?? []].flat().map(String);
+    response.setHeader('Set-Cookie', [...earlier, ...cookies]);
+    // A shared cache would hand this visitor's cookie to the next one.
+    response.setHeader('Cache-Control', 'private, no-store');
+    response.removeHeader('CDN-Cache-Control');
+    response.removeHeader('Surrogate-Control');
+  }
+}

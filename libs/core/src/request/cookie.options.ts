@@ -1,0 +1,65 @@
+import type { Duration } from '../input/duration.js';
+import type { OptionsReader } from '../input/options-reader.js';
+
+/** The attributes of one of the suite's cookies. */
+export interface CookieOptions {
+  name?: string;
+  /** Default `/`. */
+  path?: string;
+  /** By default the cookie is for the request's host alone. */
+  domain?: string;
+  /** By default, when the request came over HTTPS. */
+  secure?: boolean;
+  /** Default true. */
+  httpOnly?: boolean;
+  /** Default `'lax'`. */
+  sameSite?: 'lax' | 'strict' | 'none';
+  /** How long the browser keeps it. */
+  lifetime?: Duration;
+}
+
+export interface CookieSettings {
+  name: string;
+  path: string;
+  domain: string | undefined;
+  secure: boolean | undefined;
+  httpOnly: boolean;
+  sameSite: 'lax' | 'strict' | 'none';
+  lifetime: number | undefined;
+}
+
+const matches = (pattern: RegExp) => (value: unknown) =>
+  typeof value === 'string' && pattern.test(value);
+
+/** Also refuses what browsers would silently drop. */
+export function readCookieOptions(
+  read: OptionsReader<CookieOptions>,
+  defaultName: string,
+): CookieSettings {
+  const name =
+    read.checked('name', 'a cookie name', matches(/^[\w!#$%&'*+.^`|~-]+$/)) ?? defaultName;
+  const path = read.checked('path', 'an ASCII path from "/"', matches(/^\/[!-:=-~]*$/)) ?? '/';
+  const hostName = /^\.?[a-z\d]([a-z\d-]*[a-z\d])?(\.[a-z\d]([a-z\d-]*[a-z\d])?)*$/i;
+  const domain = read.checked('domain', 'a host name', matches(hostName));
+  const sameSite = read.oneOf('sameSite', ['lax', 'strict', 'none']) ?? 'lax';
+  const secure = read.boolean('secure');
+
+  const mustBeSecure = sameSite === 'none' || /^__(host|secure)-/i.test(name);
+  if (mustBeSecure && secure === false) {
+    read.problem(
+      "Browsers drop a cookie that is not secure if it has sameSite 'none' or a __ prefix.",
+    );
+  }
+  if (/^__host-/i.test(name) && (domain !== undefined || path !== '/')) {
+    read.problem('Browsers drop a __Host- cookie that has a domain, or a path other than "/".');
+  }
+  return {
+    name,
+    path,
+    domain,
+    secure: mustBeSecure || secure,
+    httpOnly: read.boolean('httpOnly') ?? true,
+    sameSite,
+    lifetime: read.duration('lifetime', 1000),
+  };
+}

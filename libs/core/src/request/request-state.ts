@@ -1,0 +1,90 @@
+import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import type { ExecutionContext, Type } from '@nestjs/common';
+import type { ModuleRef } from '@nestjs/core';
+import { coreError } from '../core.errors.js';
+import { CookieJar } from './cookie-jar.js';
+
+/** What Express's and Fastify's requests have in common. Annotate your own type to see more. */
+export interface BelongRequest {
+  headers: IncomingHttpHeaders;
+  method: string;
+  url: string;
+  protocol: string;
+  ip?: string | undefined;
+  params?: unknown;
+  user?: unknown;
+}
+
+/** Names a value that a module keeps for the length of one request. */
+export class RequestSlot<T> {
+  declare readonly value?: T;
+}
+
+const STATE = Symbol('belong');
+
+/** What the suite knows about one request. */
+export class RequestState {
+  private slots?: Map<RequestSlot<unknown>, unknown>;
+  private jar?: CookieJar;
+
+  constructor(
+    readonly request: BelongRequest,
+    private readonly response: ServerResponse,
+    private readonly providers: (token: Type) => unknown,
+  ) {
+    (request as { [STATE]?: RequestState })[STATE] = this;
+  }
+
+  static find(request: object): RequestState | undefined {
+    return (request as { [STATE]?: RequestState })[STATE];
+  }
+
+  /** For guards, interceptors and parameter decorators. `feature` names the caller in errors. */
+  static of(context: ExecutionContext, feature: string): RequestState {
+    const type = context.getType();
+    if (type !== 'http') {
+      throw coreError('UNSUPPORTED_CONTEXT', `${feature} works on HTTP routes, not in "${type}".`);
+    }
+    const state = RequestState.find(context.getArgByIndex(0));
+    if (state) return state;
+    throw coreError(
+      'INVALID_SETUP',
+      `${feature} needs its nest-belong module. Import its forRoot().`,
+    );
+  }
+
+  get cookies(): CookieJar {
+    return (this.jar ??= new CookieJar(this.request, this.response));
+  }
+
+  param(name: string): unknown {
+    return (this.request.params as Record<string, unknown> | undefined)?.[name];
+  }
+
+  get<T>(slot: RequestSlot<T>): T | undefined {
+    return this.slots?.get(slot) as T | undefined;
+  }
+
+  set<T>(slot: RequestSlot<T>, value: T): T {
+    (this.slots ??= new Map()).set(slot, value);
+    return value;
+  }
+
+  /** A provider of this app, for parameter decorators, which Nest gives no injection. */
+  provider<T>(token: Type<T>): T {
+    return this.providers(token) as T;
+  }
+}
+
+/** Looks each provider up once. */
+export function providerCache(modules: ModuleRef): (token: Type) => unknown {
+  const found = new Map<Type, unknown>();
+  return (token) => {
+    try {
+      if (!found.has(token)) found.set(token, modules.get(token, { strict: false }));
+    } catch {
+      throw coreError('INVALID_SETUP', `${token.name} is missing. Import its module's forRoot().`);
+    }
+    return found.get(token);
+  };
+}

@@ -1,0 +1,70 @@
+import type { Type } from '@nestjs/common';
+import { MetadataScanner, type ApplicationConfig, type ModulesContainer } from '@nestjs/core';
+
+export interface Route {
+  /** As `FavoritesController.remove()`. */
+  name: string;
+  controller: Type;
+  handler: object;
+  /** A handler can serve several paths. */
+  paths: string[];
+  /** Classes or instances, in the order in which Nest runs them. */
+  guards: object[];
+}
+
+/** Nest's own metadata keys. Its `constants` module is not importable alike in 11 and 12. */
+const KEYS = { path: 'path', guards: '__guards__', modulePath: '__module_path__' };
+
+function listed<T>(key: string, target: object): T[] {
+  return [(Reflect.getMetadata(key, target) as T | T[] | undefined) ?? []].flat() as T[];
+}
+
+/** Every HTTP route of the app. */
+export function listRoutes(modules: ModulesContainer, config: ApplicationConfig): Route[] {
+  const globalGuards = [
+    ...config.getGlobalGuards(),
+    ...config.getGlobalRequestGuards().map((wrapper) => (wrapper.metatype ?? wrapper) as object),
+  ];
+  return [...modules.values()].flatMap((module) => {
+    const prefix = [
+      config.getGlobalPrefix(),
+      ...listed<string>(KEYS.modulePath + modules.applicationId, module.metatype),
+      ...listed<string>(KEYS.modulePath, module.metatype),
+    ].join('/');
+    return [...module.controllers.values()].flatMap(({ metatype }) =>
+      metatype ? routesOf(metatype as Type, prefix, globalGuards) : [],
+    );
+  });
+}
+
+function routesOf(controller: Type, prefix: string, globalGuards: object[]): Route[] {
+  const prototype = controller.prototype as Record<string, object>;
+  const bases = listed<string>(KEYS.path, controller);
+  return new MetadataScanner().getAllMethodNames(prototype).flatMap((method) => {
+    const handler = prototype[method]!;
+    const ends = listed<string>(KEYS.path, handler);
+    if (ends.length === 0) return [];
+    return {
+      name: `${controller.name}.${method}()`,
+      controller,
+      handler,
+      paths: bases.flatMap((base) =>
+        ends.map((end) => `/${prefix}/${base}/${end}`.replace(/\/+/g, '/')),
+      ),
+      guards: [
+        ...globalGuards,
+        ...listed<object>(KEYS.guards, controller),
+        ...listed<object>(KEYS.guards, handler),
+      ],
+    };
+  });
+}
+
+export function hasParam(path: string, name: string): boolean {
+  return [...path.matchAll(/[:*]([\p{ID_Continue}$]+)/gu)].some((match) => match[1] === name);
+}
+
+export function isGuardOf(guard: object, type: Type): boolean {
+  if (typeof guard !== 'function') return guard instanceof type;
+  return guard === type || guard.prototype instanceof type;
+}
