@@ -1,0 +1,82 @@
+import { Module, type DynamicModule, type Provider } from '@nestjs/common';
+import {
+  Actors,
+  asAsync,
+  autoLoad,
+  CoreModule,
+  HolderLocks,
+  Limits,
+} from '../../core/src/index.js';
+import { RefTypes, RequestContext, settingsProvider, UnitOfWork } from '../../core/src/index.js';
+import type { AsyncOptions, EntityClass } from '../../core/src/index.js';
+import { GuestOwnershipHoldings } from './guest-ownership.holdings.js';
+import {
+  GUEST_OWNERSHIP_SETTINGS,
+  resolveGuestOwnershipOptions,
+} from './guest-ownership.options.js';
+import type { GuestOwnershipOptions } from './guest-ownership.options.js';
+import { getOwnedRepositoryToken } from './inject-owned-repository.decorator.js';
+import { OwnedTables } from './owned-tables.js';
+import { OwnedRepository, type RepositoryServices } from './owned.repository.js';
+
+const SERVICES = Symbol('RepositoryServices');
+
+const services: Provider = {
+  provide: SERVICES,
+  inject: [Actors, Limits, HolderLocks, RequestContext, RefTypes, UnitOfWork],
+  useFactory: (
+    actors: Actors,
+    limits: Limits,
+    locks: HolderLocks,
+    requests: RequestContext,
+    types: RefTypes,
+    work: UnitOfWork,
+  ): RepositoryServices => ({ actors, limits, locks, requests, types, work }),
+};
+
+/** What all `forFeature` calls share. */
+@Module({
+  imports: [CoreModule],
+  providers: [OwnedTables, GuestOwnershipHoldings, services],
+  exports: [OwnedTables, SERVICES],
+})
+class OwnedTablesModule {}
+
+/** The app's own rows, held by a user or a guest. */
+@Module({})
+export class GuestOwnershipModule {
+  /** Optional. Sets the defaults for every entity. */
+  static forRoot(options?: GuestOwnershipOptions): DynamicModule {
+    return this.forRootAsync(asAsync(options));
+  }
+
+  static forRootAsync(options: AsyncOptions<GuestOwnershipOptions>): DynamicModule {
+    const module = GuestOwnershipModule;
+    return {
+      module,
+      global: true,
+      imports: [OwnedTablesModule, ...(options.imports ?? [])],
+      providers: [
+        settingsProvider(module, GUEST_OWNERSHIP_SETTINGS, options, resolveGuestOwnershipOptions),
+      ],
+      exports: [GUEST_OWNERSHIP_SETTINGS],
+    };
+  }
+
+  /** Provides each entity's `OwnedRepository`, and has claim, prune, erase and export cover it. */
+  static forFeature(entities: readonly EntityClass[]): DynamicModule {
+    autoLoad(entities);
+    const providers = entities.map((entity) => ({
+      provide: getOwnedRepositoryToken(entity),
+      inject: [OwnedTables, SERVICES],
+      useFactory: (tables: OwnedTables, shared: RepositoryServices) =>
+        new OwnedRepository(tables.register(entity), shared),
+    }));
+    return {
+      module: GuestOwnershipModule,
+      imports: [OwnedTablesModule],
+      providers,
+      exports: providers,
+    };
+  }
+}

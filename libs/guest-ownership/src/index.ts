@@ -1,0 +1,16 @@
+export {
+  GuestOwned,
+  type ConflictContext,
+  type GuestOwnedOptions,
+  type OnConflict,
+} from './guest-owned.decorator.js';
+export { GUEST_OWNERSHIP_ERRORS } from './guest-ownership.errors.js';
+export { GuestOwnershipModule } from './guest-ownership.module.js';
+export type { GuestOwnershipOptions } from './guest-ownership.options.js';
+export { guestOwnershipSchema } from './guest-ownership.schema.js';
+export {
+  getOwnedRepositoryToken,
+  InjectOwnedRepository,
+} from './inject-owned-repository.decorator.js';
+export { OwnedRepository, type OwnedFindOptions, type PersistOptions } from './owned.repository.js';
+export type { Where } from './owned.store.js';

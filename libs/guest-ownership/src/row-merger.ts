@@ -1,0 +1,110 @@
+import type { ObjectLiteral } from 'typeorm';
+import { narrow, sql, type Db, type Ref } from '../../core/src/index.js';
+import { ChildRows, type Pair } from './child-rows.js';
+import type { OnConflict } from './guest-owned.decorator.js';
+import type { OwnedStore } from './owned.store.js';
+
+/** A row of the giver and a row of the receiver that have the same unique key. */
+interface Conflict {
+  given: string;
+  held: string;
+  givenIsLive: boolean;
+  heldIsLive: boolean;
+}
+
+/** A soft-deleted row never beats a live one. */
+function decide(conflict: Conflict, onConflict: OnConflict): Pair {
+  const { given, held, givenIsLive, heldIsLive } = conflict;
+  const keepsGiven = givenIsLive === heldIsLive ? onConflict === 'keep-guest' : givenIsLive;
+  return keepsGiven ? { winner: given, loser: held } : { winner: held, loser: given };
+}
+
+/** Moves one table's rows from one owner to another. Both owners are locked. */
+export class RowMerger {
+  private readonly children: ChildRows;
+
+  constructor(
+    private readonly tx: Db,
+    private readonly store: OwnedStore,
+    private readonly from: Ref,
+    private readonly to: Ref,
+  ) {
+    this.children = new ChildRows(tx, store.table.type);
+  }
+
+  /** Gives the number of the giver's rows, those that merged with one of the receiver's included. */
+  async move(): Promise<number> {
+    const { tx, store, from, to } = this;
+    const { table } = store;
+    if (table.keyOf(to) === undefined) {
+      if (await store.select(tx.manager, from).withDeleted().getExists()) table.assertCanOwn(to);
+      return 0;
+    }
+
+    const conflicts = await this.conflicts();
+    const pairs = conflicts.map((conflict) => decide(conflict, table.onConflict));
+    if (pairs.length > 0) {
+      await this.combine(conflicts.filter((c) => c.givenIsLive && c.heldIsLive));
+      await this.children.move(pairs);
+      await store.delete(
+        tx,
+        table.type.keyIn(
+          undefined,
+          pairs.map((pair) => pair.loser),
+        ),
+      );
+    }
+    const merged = pairs.filter((pair, index) => pair.loser === conflicts[index]!.given).length;
+    return merged + (await store.update(tx, table.heldBy([from]), table.ownerValues(to)));
+  }
+
+  /** The lock also holds back a new child of either row until the loser is gone. */
+  private async conflicts(): Promise<Conflict[]> {
+    const { table } = this.store;
+    const { type, uniqueBy } = table;
+    if (!uniqueBy) return [];
+    const same = uniqueBy.map(
+      ({ databaseName }) => sql`${sql.id('given', databaseName)} = ${sql.id('held', databaseName)}`,
+    );
+    return this.tx.rows<Conflict>(sql`
+      SELECT ${type.keyText('given')} AS given, ${type.notDeleted('given')} AS "givenIsLive",
+        ${type.keyText('held')} AS held, ${type.notDeleted('held')} AS "heldIsLive"
+      FROM ${type.table} given JOIN ${type.table} held ON ${sql.and(...same)}
+      WHERE ${table.heldBy([this.from], 'given')} AND ${table.heldBy([this.to], 'held')}
+      FOR UPDATE`);
+  }
+
+  private async combine(conflicts: Conflict[]): Promise<void> {
+    const { tx, store } = this;
+    const { onConflict, type, ownerColumns } = store.table;
+    if (typeof onConflict !== 'function' || conflicts.length === 0) return;
+    const heldRows = await this.load(
+      this.to,
+      conflicts.map((conflict) => conflict.held),
+    );
+    const givenRows = await this.load(
+      this.from,
+      conflicts.map((conflict) => conflict.given),
+    );
+    for (const { given, held } of conflicts) {
+      const moveChildren = () => this.children.move([{ winner: held, loser: given }]);
+      const context = { manager: tx.manager, moveChildren };
+      const values: ObjectLiteral = {
+        ...(await onConflict(heldRows.get(held)!, givenRows.get(given)!, context)),
+      };
+      // The function may spread either row. The one that stays keeps its key and its owner.
+      for (const column of [...ownerColumns.values(), ...type.metadata.primaryColumns]) {
+        delete values[column.propertyName];
+      }
+      if (Object.keys(values).length > 0)
+        await store.update(tx, type.keyIn(undefined, [held]), values);
+    }
+  }
+
+  private async load(owner: Ref, ids: string[]): Promise<Map<string, ObjectLiteral>> {
+    const { type } = this.store.table;
+    const builder = this.store.select(this.tx.manager, owner).cache(false);
+    const rows = await narrow(builder, type.keyIn('row', ids)).getMany();
+    return new Map(rows.map((row) => [type.refOf(row).id, row]));
+  }
+}

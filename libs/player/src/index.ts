@@ -1,0 +1,18 @@
+export type { ClaimResult } from './player-claims.js';
+export { CurrentPlayer, WithPlayer } from './player.decorators.js';
+export { Player, type PlayerValues } from './player.entity.js';
+export { PLAYER_ERRORS } from './player.errors.js';
+export {
+  PlayerClaimed,
+  PlayerCreated,
+  PlayerExpired,
+  PlayerLinkedToUser,
+  PlayerRenewed,
+  PlayerResolved,
+  PlayersPruned,
+  PlayerUnlinked,
+} from './player.events.js';
+export { PlayerModule } from './player.module.js';
+export type { PlayerOptions, PruneJobOptions } from './player.options.js';
+export { playerSchema } from './player.schema.js';
+export { PlayerService, type ClaimOptions, type PruneOptions } from './player.service.js';

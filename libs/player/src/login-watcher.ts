@@ -1,0 +1,93 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { Actors, AfterGuards, PLAYER, UnitOfWork } from '../../core/src/index.js';
+import type { ManagerOptions, Ref, RequestState } from '../../core/src/index.js';
+import { PlayerClaims } from './player-claims.js';
+import { PlayerCookie } from './player-cookie.js';
+import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
+import { Visits, type Visit } from './visit.js';
+
+const REMEMBERED_COOKIES = 50_000;
+
+/** Carries out `onLogin` on the first request that has both a user and a guest's cookie. */
+@Injectable()
+export class LoginWatcher {
+  private readonly logger = new Logger('Belong');
+  /**
+   * Cookies that leave nothing to do, so that a user's later requests cost no query. It only spares
+   * work and grants nothing. Marking the cookie itself could overwrite a newer one in the browser.
+   */
+  private readonly settled = new Set<string>();
+
+  constructor(
+    @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
+    private readonly actors: Actors,
+    private readonly claims: PlayerClaims,
+    private readonly visits: Visits,
+    private readonly work: UnitOfWork,
+    afterGuards: AfterGuards,
+    cookie: PlayerCookie,
+  ) {
+    if (settings.onLogin === 'nothing') return;
+    // Also after the handler, which may be what signs the user in.
+    const watch = (state: RequestState) => this.watch(state);
+    afterGuards.use({ appliesTo: (s) => cookie.sent(s).length > 0, before: watch, after: watch });
+  }
+
+  /** Never fails: the request goes on, and a later one tries again. */
+  async settle(state: RequestState, user: Ref, options?: ManagerOptions): Promise<void> {
+    if (this.settings.onLogin === 'nothing') return;
+    const visit = this.visits.of(state);
+    if (visit.login?.userId === user.id) {
+      // A step of the claim itself may ask for the actor, and must not wait for the claim.
+      return this.work.isNested ? undefined : visit.login.handled;
+    }
+    if (!visit.token) return;
+    const key = `${visit.token.hash.toString('base64')}${visit.token.isReserved}`;
+    if (!visit.sighting && this.settled.has(key)) return;
+
+    const db = this.work.db(options);
+    const handled = this.handle(visit, user, db).then(
+      (isFinal) => {
+        if (isFinal) db.afterCommit(() => this.remember(key));
+        db.afterRollback(() => (visit.login = undefined));
+      },
+      (error) => this.report(error),
+    );
+    visit.login = { userId: user.id, handled };
+    return handled;
+  }
+
+  private async watch(state: RequestState): Promise<void> {
+    try {
+      const user = await this.actors.user(state);
+      if (user) await this.settle(state, user);
+    } catch (error) {
+      this.report(error);
+    }
+  }
+
+  /** Says whether the cookie will never need anything again. */
+  private async handle(visit: Visit, user: Ref, options: ManagerOptions): Promise<boolean> {
+    const sighting = await this.visits.lookUp(visit, options);
+    if (!sighting) return visit.token?.reservationLeft === 0;
+    const { player, expired } = sighting;
+    if (expired || player.claimedAt) return true;
+    const target = { type: PLAYER, id: player.id };
+    if (this.settings.onLogin === 'link') {
+      if (player.userId === null) await this.claims.link(target, user, 'cookie', options);
+      return true;
+    }
+    if (player.userId !== null && player.userId !== user.id) return false;
+    return (await this.claims.claim(target, user, 'cookie', options)).claimed;
+  }
+
+  private remember(key: string): void {
+    if (this.settled.size >= REMEMBERED_COOKIES) this.settled.clear();
+    this.settled.add(key);
+  }
+
+  private report(error: unknown): void {
+    const message = `Could not ${this.settings.onLogin} a guest. A later request tries again.`;
+    this.logger.error(message, (error as Error | null)?.stack);
+  }
+}

@@ -1,0 +1,50 @@
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import { Signer, type RequestState } from '../../core/src/index.js';
+import { PlayerToken } from './player-token.js';
+import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
+
+const PURPOSE = 'player';
+
+/** Browsers keep no cookie for longer. */
+const LONGEST_COOKIE = 400 * 86_400_000;
+
+/** More values than a browser would send under one name are not worth a signature check each. */
+const MOST_VALUES = 4;
+
+/** Reads and writes the player's cookie. */
+@Injectable()
+export class PlayerCookie implements OnModuleInit {
+  constructor(
+    @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
+    private readonly signer: Signer,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.signer.load();
+  }
+
+  /** The values that were sent, unverified. */
+  sent(state: RequestState): string[] {
+    return state.cookies.read(this.settings.cookie.name).slice(0, MOST_VALUES);
+  }
+
+  read(state: RequestState): { token: PlayerToken; outdated: boolean } | null {
+    for (const value of this.sent(state)) {
+      const signed = this.signer.verify(PURPOSE, value);
+      const token = signed && PlayerToken.parse(signed.payload);
+      if (token) return { token, outdated: signed.outdated };
+    }
+    return null;
+  }
+
+  /** Without `expiresAt`, the player's lifetime starts now. */
+  write(state: RequestState, token: PlayerToken, expiresAt?: Date | null): void {
+    const { cookie, lifetime } = this.settings;
+    const left = expiresAt ? expiresAt.getTime() - Date.now() : (lifetime ?? LONGEST_COOKIE);
+    state.cookies.set(cookie, this.signer.sign(PURPOSE, token.payload), cookie.lifetime ?? left);
+  }
+
+  clear(state: RequestState): void {
+    state.cookies.clear(this.settings.cookie);
+  }
+}

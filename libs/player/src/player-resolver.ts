@@ -1,0 +1,92 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Actors, PLAYER, UnitOfWork } from '../../core/src/index.js';
+import type { ManagerOptions, Ref, RequestState } from '../../core/src/index.js';
+import { LoginWatcher } from './login-watcher.js';
+import { PlayerCookie } from './player-cookie.js';
+import { PlayerCreator } from './player-creator.js';
+import { PlayerToken } from './player-token.js';
+import type { Player } from './player.entity.js';
+import { PlayerRenewed, PlayerResolved } from './player.events.js';
+import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
+import { PlayerStore, type Sighting, type Touch } from './player.store.js';
+import { addressOf, isUsableBy, Visits, type Visit } from './visit.js';
+
+const refOf = ({ id }: Player): Ref => ({ type: PLAYER, id });
+
+/** Finds the player of a request, and keeps that player and their cookie alive. */
+@Injectable()
+export class PlayerResolver {
+  private readonly touch;
+
+  constructor(
+    @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
+    private readonly actors: Actors,
+    private readonly cookie: PlayerCookie,
+    private readonly creator: PlayerCreator,
+    private readonly logins: LoginWatcher,
+    private readonly visits: Visits,
+    private readonly work: UnitOfWork,
+    store: PlayerStore,
+  ) {
+    this.touch = work.gather((touches: Touch[], db) => store.touch(db, touches));
+    actors.useGuests({
+      find: (state, options) => this.find(state, options).then((found) => found && refOf(found)),
+      findOrCreate: (state, options) => this.findOrCreate(state, options).then(refOf),
+      settle: (state, user, options) => logins.settle(state, user, options),
+    });
+  }
+
+  async find(state: RequestState, options?: ManagerOptions): Promise<Player | null> {
+    const user = await this.actors.user(state);
+    const visit = this.visits.of(state);
+    const sighting = await this.visits.lookUp(visit, options);
+    if (!sighting || sighting.expired) return null;
+    if (user) await this.logins.settle(state, user, options);
+    if (!isUsableBy(sighting.player, user)) return null;
+    await (visit.greeting ??= this.greet(state, visit, sighting, options));
+    return sighting.player;
+  }
+
+  async findOrCreate(state: RequestState, options?: ManagerOptions): Promise<Player> {
+    const visit = this.visits.of(state);
+    const found = await this.find(state, options);
+    if (found) return found;
+    const created = await (visit.creation ??= this.creator.create(state, visit, options));
+    // A reserved token's player may have come from a guest's request, and be due a claim.
+    return (await this.find(state, options)) ?? created;
+  }
+
+  async reserve(state: RequestState, options?: ManagerOptions): Promise<void> {
+    if ((await this.actors.user(state)) || (await this.find(state, options))) return;
+    const { token, player, outdated } = this.visits.of(state);
+    const open = !player && token?.reservationLeft ? token : undefined;
+    if (open && open.reservationLeft > 0.5 && !outdated) return;
+    const reserved = (open ?? PlayerToken.generate()).reserved();
+    this.cookie.write(state, reserved);
+    this.visits.restart(state, reserved).sighting = Promise.resolve(null);
+  }
+
+  private async greet(
+    state: RequestState,
+    visit: Visit,
+    { player, due }: Sighting,
+    options?: ManagerOptions,
+  ): Promise<void> {
+    // A renewal that the browser never hears of would let the cookie lapse before the player.
+    const canReply = state.cookies.isWritable;
+    const ip = due ? addressOf(state, this.settings) : null;
+    const touched = due && canReply ? await this.touch({ id: player.id, ip }, options) : null;
+    if (touched) {
+      const { lastSeenAt, expiresAt, ipAddress } = touched;
+      Object.assign(player, { lastSeenAt, expiresAt, ipAddress });
+    }
+    const renewed = touched !== null && this.settings.renewOnVisit;
+    const token = visit.token!;
+    if (state.cookies.isWritable && (renewed || visit.outdated || token.isReserved)) {
+      this.cookie.write(state, token.confirmed(), renewed ? undefined : player.expiresAt);
+    }
+    const db = this.work.db(options);
+    db.emit(new PlayerResolved(player));
+    if (renewed) db.emit(new PlayerRenewed(player));
+  }
+}

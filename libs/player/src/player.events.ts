@@ -1,0 +1,65 @@
+import type { HoldingsReport, Ref } from '../../core/src/index.js';
+import type { Player } from './player.entity.js';
+
+/** A player was made. */
+export class PlayerCreated {
+  static readonly eventName = 'belong.player.created';
+  constructor(readonly player: Player) {}
+}
+
+/** A request's cookie led to its player. Once per request that asks for the player. */
+export class PlayerResolved {
+  static readonly eventName = 'belong.player.resolved';
+  constructor(readonly player: Player) {}
+}
+
+/** A visit moved the player's expiry on. */
+export class PlayerRenewed {
+  static readonly eventName = 'belong.player.renewed';
+  constructor(readonly player: Player) {}
+}
+
+/** A request came with the cookie of a player who has expired. */
+export class PlayerExpired {
+  static readonly eventName = 'belong.player.expired';
+  constructor(readonly player: Player) {}
+}
+
+/** A user was recorded on the player. Nothing moved. */
+export class PlayerLinkedToUser {
+  static readonly eventName = 'belong.player.linked';
+  constructor(
+    readonly player: Player,
+    readonly user: Ref,
+  ) {}
+}
+
+/** The player's link to the user was removed. */
+export class PlayerUnlinked {
+  static readonly eventName = 'belong.player.unlinked';
+  constructor(
+    readonly player: Player,
+    readonly user: Ref,
+  ) {}
+}
+
+/** All that the player held now belongs to the user. Once per player. */
+export class PlayerClaimed {
+  static readonly eventName = 'belong.player.claimed';
+  constructor(
+    readonly player: Player,
+    readonly user: Ref,
+    readonly moved: HoldingsReport,
+  ) {}
+}
+
+/** A prune ended. */
+export class PlayersPruned {
+  static readonly eventName = 'belong.player.pruned';
+  constructor(
+    /** How many were deleted. */
+    readonly players: number,
+    /** How many could not be erased. The log has each one's id and error. */
+    readonly failed: number,
+  ) {}
+}

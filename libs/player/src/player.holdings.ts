@@ -1,0 +1,51 @@
+import { Injectable } from '@nestjs/common';
+import { HolderLocks, HoldingsRegistry, PLAYER, UnitOfWork, USER } from '../../core/src/index.js';
+import type { Holdings, HoldingsContext, Ref } from '../../core/src/index.js';
+import { PlayerStore } from './player.store.js';
+import { Visits } from './visit.js';
+
+/** The players themselves: a guest's own row, and the rows that are linked to a user. */
+@Injectable()
+export class PlayerHoldings implements Holdings {
+  readonly name = PLAYER;
+  /** Last, because the app's tables may have foreign keys to players. */
+  readonly order = Number.MAX_SAFE_INTEGER;
+
+  constructor(
+    private readonly store: PlayerStore,
+    private readonly visits: Visits,
+    private readonly work: UnitOfWork,
+    locks: HolderLocks,
+    registry: HoldingsRegistry,
+  ) {
+    registry.add(this);
+    locks.define(PLAYER, async (tx, holder, mode) => {
+      const player = await store.lock(tx, holder.id, mode);
+      if (!player) return null;
+      return player.claimedAt && player.userId !== null
+        ? { type: USER, id: player.userId }
+        : holder;
+    });
+  }
+
+  async move(from: Ref, to: Ref, context: HoldingsContext): Promise<number> {
+    if (from.type !== USER || to.type !== USER) return 0;
+    return this.store.changeUser(this.work.db(context), from.id, to.id);
+  }
+
+  async erase(holders: readonly Ref[], context: HoldingsContext): Promise<number> {
+    const tx = this.work.db(context);
+    const ids = holders.map((holder) => holder.id);
+    if (holders[0]?.type === USER) return this.store.dropUsers(tx, ids);
+    if (holders[0]?.type !== PLAYER) return 0;
+    this.visits.noteDeletion(tx, ids);
+    return this.store.delete(tx, ids);
+  }
+
+  async export(holder: Ref, context: HoldingsContext): Promise<object[]> {
+    const db = this.work.db(context);
+    const players = holder.type === USER ? await this.store.ofUser(db, holder.id) : [];
+    const own = holder.type === PLAYER ? await this.store.find(db, holder.id) : null;
+    return (own ? [own] : players).map((player) => ({ ...player, ipAddress: player.ipAddress }));
+  }
+}

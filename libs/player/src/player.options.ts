@@ -1,0 +1,89 @@
+import { OptionsReader, readCookieOptions } from '../../core/src/index.js';
+import type { BelongRequest, CookieOptions, CookieSettings } from '../../core/src/index.js';
+import type { Duration, EntityClass } from '../../core/src/index.js';
+import { Player } from './player.entity.js';
+
+/** When the prune job runs, and what it spares. */
+export interface PruneJobOptions {
+  /** A cron expression. Daily at 03:00 by default. */
+  cron?: string;
+  /** How long an expired player is kept. Default 0. */
+  graceHours?: number;
+}
+
+/** The options of `PlayerModule`. */
+export interface PlayerOptions {
+  /** How long a player lasts, or null for ever. Default `'30d'`. */
+  lifetime?: Duration | null;
+  /** Whether a visit starts the lifetime anew. Default true. */
+  renewOnVisit?: boolean;
+  /** Last-seen and expiry are written at most this often. Default `'1m'`, or half the lifetime. */
+  touchInterval?: Duration;
+  /** Its name is `belong_player` by default, and it lasts as long as the player. */
+  cookie?: CookieOptions;
+  /** The app's subclass of `Player`. */
+  entity?: EntityClass<Player>;
+  /** Keeps the address of the latest visit, as the adapter reports it. Default false. */
+  storeIp?: boolean;
+  /** Asked before a request creates a player. False refuses the request with 403. */
+  canCreate?(this: void, request: BelongRequest): boolean | Promise<boolean>;
+  /** What happens to a guest who signs in. Default `'nothing'`. */
+  onLogin?: 'nothing' | 'link' | 'claim';
+  /** The job that runs when the app has `ScheduleModule`, or false for none. */
+  prune?: PruneJobOptions | false;
+}
+
+export const PLAYER_SETTINGS = Symbol('PlayerSettings');
+
+export interface PlayerSettings {
+  lifetime: number | null;
+  renewOnVisit: boolean;
+  touchInterval: number;
+  cookie: CookieSettings;
+  storeIp: boolean;
+  canCreate: PlayerOptions['canCreate'];
+  onLogin: NonNullable<PlayerOptions['onLogin']>;
+  prune: { cron: string | undefined; graceHours: number } | false;
+}
+
+const MINUTE = 60_000;
+const THIRTY_DAYS = 30 * 24 * 60 * MINUTE;
+
+export const GRACE_HINT = 'a number of hours from 0 to 1,000,000';
+
+export function isGraceHours(value: unknown): value is number {
+  return typeof value === 'number' && value >= 0 && value <= 1_000_000;
+}
+
+export function resolvePlayerOptions(options: PlayerOptions | undefined): PlayerSettings {
+  return OptionsReader.resolve('PlayerModule', options, (read) => {
+    read.subclass('entity', Player);
+    const lifetime =
+      read.raw('lifetime') === null ? null : (read.duration('lifetime', 1) ?? THIRTY_DAYS);
+    const renewOnVisit = read.boolean('renewOnVisit') ?? true;
+    const touchInterval =
+      read.duration('touchInterval') ?? Math.min(MINUTE, (lifetime ?? Infinity) / 2);
+    if (renewOnVisit && lifetime !== null && touchInterval >= lifetime) {
+      read.problem(
+        'touchInterval must be shorter than lifetime, or no visit could renew a player.',
+      );
+    }
+    return {
+      lifetime,
+      renewOnVisit,
+      touchInterval,
+      cookie: readCookieOptions(read.group('cookie'), 'belong_player'),
+      storeIp: read.boolean('storeIp') ?? false,
+      canCreate: read.function('canCreate'),
+      onLogin: read.oneOf('onLogin', ['nothing', 'link', 'claim']) ?? 'nothing',
+      prune: read.raw('prune') !== false && readPrune(read.group('prune')),
+    };
+  });
+}
+
+function readPrune(read: OptionsReader<PruneJobOptions>) {
+  return {
+    cron: read.string('cron'),
+    graceHours: read.checked('graceHours', GRACE_HINT, isGraceHours) ?? 0,
+  };
+}

@@ -1,0 +1,10 @@
+import { coreSchema, type ModuleSchema } from '../../core/src/index.js';
+import { CreatePlayers } from './migrations/1797724800100-create-players.js';
+import { Player } from './player.entity.js';
+
+export const playerSchema: ModuleSchema<'player'> = {
+  name: 'player',
+  needs: [coreSchema],
+  entities: [Player],
+  migrations: [CreatePlayers],
+};

@@ -1,0 +1,189 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  Actors,
+  coreError,
+  HoldingsService,
+  Limits,
+  notFound,
+  PLAYER,
+} from '../../core/src/index.js';
+import { RefTypes, RequestContext, show, UnitOfWork } from '../../core/src/index.js';
+import type { Id, ManagerOptions, Ref, RefLike } from '../../core/src/index.js';
+import { PlayerClaims, unclaimed, type ClaimResult } from './player-claims.js';
+import { PlayerCookie } from './player-cookie.js';
+import { PlayerPruner } from './player-pruner.js';
+import { PlayerResolver } from './player-resolver.js';
+import { checkedValues } from './player-values.js';
+import type { Player, PlayerValues } from './player.entity.js';
+import { PlayerCreated } from './player.events.js';
+import {
+  GRACE_HINT,
+  isGraceHours,
+  PLAYER_SETTINGS,
+  type PlayerSettings,
+} from './player.options.js';
+import { PlayerStore } from './player.store.js';
+import { Visits } from './visit.js';
+
+/** Who claims whom. Each defaults to the current request's. */
+export interface ClaimOptions extends ManagerOptions {
+  player?: RefLike;
+  user?: RefLike | Id;
+}
+
+/** Which expired players to spare. */
+export interface PruneOptions extends ManagerOptions {
+  /** Spares those who expired less than this long ago. By default, as in the module's options. */
+  graceHours?: number;
+}
+
+/** Guests: the current request's, and any other. `P` is the app's subclass of `Player`. */
+@Injectable()
+export class PlayerService<P extends Player = Player> {
+  constructor(
+    @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
+    private readonly actors: Actors,
+    private readonly claims: PlayerClaims,
+    private readonly cookie: PlayerCookie,
+    private readonly holdings: HoldingsService,
+    private readonly limits: Limits,
+    private readonly pruner: PlayerPruner,
+    private readonly requests: RequestContext,
+    private readonly resolver: PlayerResolver,
+    private readonly store: PlayerStore,
+    private readonly types: RefTypes,
+    private readonly visits: Visits,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  /** The request's player. Null if it has none, and outside a request. */
+  async current(options?: ManagerOptions): Promise<P | null> {
+    const state = this.requests.find();
+    return state ? ((await this.resolver.find(state, options)) as P | null) : null;
+  }
+
+  /** The request's player, made and given a cookie if there is none. */
+  async currentOrCreate(options?: ManagerOptions): Promise<P> {
+    const state = this.request('currentOrCreate()', 'Use create() instead.');
+    return (await this.resolver.findOrCreate(state, options)) as P;
+  }
+
+  /** Sets a cookie but writes no row, so that a page's parallel first writes make one player. */
+  async reserve(options?: ManagerOptions): Promise<void> {
+    await this.resolver.reserve(this.request('reserve()'), options);
+  }
+
+  /** Whether nobody is signed in. */
+  async isGuest(): Promise<boolean> {
+    return (await this.actors.user(this.request('isGuest()'))) === null;
+  }
+
+  /** Makes a player who has no cookie, as for a seed or an import. */
+  async create(values: PlayerValues<P> = {}, options?: ManagerOptions): Promise<P> {
+    const db = this.work.db(options);
+    const player = await this.store.insert(
+      db,
+      checkedValues(values, this.store.table, this.limits),
+    );
+    db.emit(new PlayerCreated(player));
+    return player as P;
+  }
+
+  /** Also finds a player who has expired or been claimed. Null for text that is no UUID. */
+  async findById(id: string, options?: ManagerOptions): Promise<P | null> {
+    if (typeof id !== 'string' || id.trim() === '') {
+      throw coreError('INVALID_REF', `${show(id)} cannot be the id of a player.`);
+    }
+    const target = this.types.tryRef(PLAYER, id);
+    return target && ((await this.store.find(this.work.db(options), target.id)) as P | null);
+  }
+
+  /** Gives the player as it now is. `data` is replaced whole. */
+  async update(player: RefLike, values: PlayerValues<P>, options?: ManagerOptions): Promise<P> {
+    const target = this.playerRef(player);
+    const db = this.work.db(options);
+    const clean = checkedValues(values, this.store.table, this.limits);
+    const changed = await this.store.update(db, target.id, clean);
+    if (!changed) throw notFound(target);
+    this.visits.noteChange(db, changed);
+    return changed as P;
+  }
+
+  /** Records the user on the player. Nothing moves, and the link signs nobody in. */
+  async link(player: RefLike, user: RefLike | Id, options?: ManagerOptions): Promise<P> {
+    return (await this.claims.link(
+      this.playerRef(player),
+      this.types.user(user),
+      'named',
+      options,
+    )) as P;
+  }
+
+  /** Removes the link. A claim cannot be undone. */
+  async unlink(player: RefLike, options?: ManagerOptions): Promise<P> {
+    return (await this.claims.unlink(this.playerRef(player), options)) as P;
+  }
+
+  /** Clears the request's cookie and kills its token. The player stays until it is pruned. */
+  async forget(options?: ManagerOptions): Promise<void> {
+    const state = this.request('forget()', 'Use delete() instead.');
+    state.cookies.assertWritable(this.settings.cookie);
+    const db = this.work.db(options);
+    const { token } = this.visits.of(state);
+    if (token) await this.store.killToken(db, token.hash);
+    this.cookie.clear(state);
+    this.visits.restart(state, null);
+  }
+
+  /** Deletes the player with all that it holds. False if there was no such player. */
+  async delete(player: RefLike, options?: ManagerOptions): Promise<boolean> {
+    return (await this.holdings.erase(this.playerRef(player), options))[PLAYER] === 1;
+  }
+
+  /** Moves all that the player holds to the user, in one transaction. Safe to repeat. */
+  async claim(options: ClaimOptions = {}): Promise<ClaimResult> {
+    const request = () => this.request('claim()', 'Name both the player and the user.');
+    const named = options.player === undefined ? undefined : this.playerRef(options.player);
+    const user =
+      options.user === undefined
+        ? await this.actors.user(request())
+        : this.types.user(options.user);
+    if (!user)
+      throw coreError('NOT_SIGNED_IN', 'A claim needs a user. Sign in first, or name one.');
+    if (named) return this.claims.claim(named, user, 'named', options);
+
+    const sighting = await this.visits.lookUp(this.visits.of(request()), options);
+    if (!sighting || sighting.expired) return unclaimed();
+    return this.claims.claim({ type: PLAYER, id: sighting.player.id }, user, 'cookie', options);
+  }
+
+  /** The claim that the current request made, for a notice of what was carried over. */
+  async currentClaim(options?: ManagerOptions): Promise<ClaimResult> {
+    const state = this.request('currentClaim()');
+    if (await this.actors.user(state)) await this.actors.find(state, options);
+    const { moved } = this.visits.of(state);
+    return moved ? { claimed: true, moved } : unclaimed();
+  }
+
+  /** Erases expired players with all that they hold, and says how many. */
+  async prune(options: PruneOptions = {}): Promise<{ players: number }> {
+    const { graceHours = this.settings.prune ? this.settings.prune.graceHours : 0 } = options;
+    if (!isGraceHours(graceHours)) {
+      throw coreError(
+        'INVALID_INPUT',
+        `graceHours must be ${GRACE_HINT}, not ${show(graceHours)}.`,
+      );
+    }
+    return { players: await this.pruner.prune(graceHours, options) };
+  }
+
+  private request(method: string, instead = 'It works on the current request.') {
+    return this.requests.current(`PlayerService.${method}`, instead);
+  }
+
+  private playerRef(player: RefLike): Ref {
+    const target = this.types.ref(player, 'player');
+    if (target.type === PLAYER) return target;
+    throw coreError('INVALID_REF', `A player is needed, not a ${target.type}.`);
+  }
+}

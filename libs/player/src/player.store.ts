@@ -1,0 +1,218 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { sql, Tables } from '../../core/src/index.js';
+import type { Db, LockMode, Row, Sql, Table } from '../../core/src/index.js';
+import { Player } from './player.entity.js';
+import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
+
+/** A player as a cookie found it. */
+export interface Sighting {
+  player: Player;
+  expired: boolean;
+  /** Whether the touch interval has passed. */
+  due: boolean;
+}
+
+export interface Newcomer {
+  tokenHash: Buffer;
+  ip: string | null;
+  /** A signed-in user's new player is theirs from the start. */
+  userId: string | null;
+}
+
+export interface Touch {
+  id: string;
+  ip: string | null;
+}
+
+/** Where a prune has got to. The time is text, because a Date would lose its microseconds. */
+export interface PrunePosition {
+  id: string;
+  expiresAt: string;
+}
+
+/** The SQL on the players table. */
+@Injectable()
+export class PlayerStore {
+  readonly table: Table<Player>;
+  private readonly columns: Sql;
+  private readonly expiry: Sql;
+  private readonly isDue: Sql;
+
+  constructor(
+    @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
+    tables: Tables,
+  ) {
+    this.table = tables.of(Player);
+    this.columns = sql`${this.table.columns('p')}, p.ip_address`;
+    this.expiry = sql`now() + ${sql.interval(settings.lifetime)}`;
+    this.isDue = sql`p.last_seen_at <= statement_timestamp() - ${sql.interval(settings.touchInterval)}`;
+  }
+
+  /** By position, so that two requests with one cookie each get a row of their own. */
+  async sight(db: Db, hashes: Buffer[]): Promise<(Sighting | null)[]> {
+    const rows = await db.rows<Row & { belong_at: number }>(sql`
+      SELECT ${this.columns}, asked.at::int - 1 AS belong_at, ${this.isDue} AS belong_due,
+        p.expires_at <= statement_timestamp() AS belong_expired
+      FROM unnest(${hashes}::bytea[]) WITH ORDINALITY asked (hash, at)
+      JOIN ${this.table} p ON p.token_hash = asked.hash`);
+    const found = new Array<Sighting | null>(hashes.length).fill(null);
+    for (const row of rows) {
+      const [expired, due] = [row.belong_expired === true, row.belong_due === true];
+      found[row.belong_at] = { player: this.hydrate(row), expired, due };
+    }
+    return found;
+  }
+
+  /** A token that is reserved may have its player already, from a request beside this one. */
+  async admit(db: Db, newcomers: Newcomer[]): Promise<{ player: Player; created: boolean }[]> {
+    const hashes = newcomers.map((newcomer) => newcomer.tokenHash);
+    const claims = this.settings.onLogin === 'claim';
+    const rows = await db.rows<Row & { token_hash: Buffer }>(sql`
+      INSERT INTO ${this.table} AS p (id, token_hash, ip_address, user_id, claimed_at, expires_at)
+      SELECT gen_random_uuid(), hash, ip, user_id,
+        CASE WHEN ${claims} AND user_id IS NOT NULL THEN now() END, ${this.expiry}
+      FROM unnest(
+        ${hashes}::bytea[],
+        ${newcomers.map((newcomer) => newcomer.ip)}::text[],
+        ${newcomers.map((newcomer) => newcomer.userId)}::text[]
+      ) newcomer (hash, ip, user_id)
+      ON CONFLICT (token_hash) DO UPDATE SET last_seen_at = p.last_seen_at
+      RETURNING ${this.columns}, p.token_hash, p.xmax = 0 AS belong_created`);
+    const byHash = new Map(rows.map((row) => [row.token_hash.toString('hex'), row]));
+    return hashes.map((hash) => {
+      const row = byHash.get(hash.toString('hex'))!;
+      return { player: this.hydrate(row), created: row.belong_created === true };
+    });
+  }
+
+  /** Null for a player whom another request touched first, or has locked: a visit never waits. */
+  async touch(db: Db, touches: Touch[]): Promise<(Player | null)[]> {
+    const ids = touches.map((touch) => touch.id);
+    const rows = await db.rows<Row & { id: string }>(sql`
+      WITH due AS MATERIALIZED (
+        SELECT p.id FROM ${this.table} p
+        WHERE p.id = ANY(${ids}::uuid[]) AND ${this.isDue}
+          AND (p.expires_at IS NULL OR p.expires_at > statement_timestamp())
+        FOR NO KEY UPDATE SKIP LOCKED
+      )
+      UPDATE ${this.table} p
+      SET last_seen_at = statement_timestamp(), ip_address = visit.ip,
+        expires_at = ${this.settings.renewOnVisit ? this.expiry : sql`p.expires_at`}
+      FROM due JOIN unnest(${ids}::uuid[], ${touches.map((t) => t.ip)}::text[]) visit (id, ip) USING (id)
+      WHERE p.id = due.id
+      RETURNING ${this.columns}`);
+    const touched = new Map(rows.map((row) => [row.id, row]));
+    return ids.map((id) => {
+      const row = touched.get(id);
+      touched.delete(id);
+      return row ? this.hydrate(row) : null;
+    });
+  }
+
+  async insert(db: Db, values: object): Promise<Player> {
+    const given = this.table.persistent(values);
+    const columns = [sql`id`, sql`expires_at`, ...given.map(({ column }) => column)];
+    const row = [sql`gen_random_uuid()`, this.expiry, ...given.map(({ value }) => sql`${value}`)];
+    const statement = sql`
+      INSERT INTO ${this.table} AS p (${sql.join(columns)}) VALUES (${sql.join(row)})
+      RETURNING ${this.columns}`;
+    return (await this.one(db, statement))!;
+  }
+
+  find(db: Db, id: string): Promise<Player | null> {
+    return this.one(db, sql`SELECT ${this.columns} FROM ${this.table} p WHERE p.id = ${id}`);
+  }
+
+  /** The shared lock is a key share, which lets a visit's touch through and holds a claim back. */
+  lock(tx: Db, id: string, mode: LockMode): Promise<Player | null> {
+    const strength = mode === 'shared' ? sql`FOR KEY SHARE` : sql`FOR UPDATE`;
+    return this.one(
+      tx,
+      sql`SELECT ${this.columns} FROM ${this.table} p WHERE p.id = ${id} ${strength}`,
+    );
+  }
+
+  update(db: Db, id: string, values: object): Promise<Player | null> {
+    const given = this.table.persistent(values);
+    return this.set(
+      db,
+      id,
+      given.map(({ column, value }) => sql`${column} = ${value}`),
+    );
+  }
+
+  async setUser(tx: Db, id: string, userId: string | null): Promise<Player> {
+    return (await this.set(tx, id, [sql`user_id = ${userId}`]))!;
+  }
+
+  async markClaimed(tx: Db, id: string, userId: string): Promise<Player> {
+    return (await this.set(tx, id, [sql`user_id = ${userId}`, sql`claimed_at = now()`]))!;
+  }
+
+  async killToken(db: Db, hash: Buffer): Promise<void> {
+    await db.run(sql`
+      UPDATE ${this.table} SET token_hash = NULL, updated_at = now() WHERE token_hash = ${hash}`);
+  }
+
+  async ofUser(db: Db, userId: string): Promise<Player[]> {
+    const rows = await db.rows(sql`
+      SELECT ${this.columns} FROM ${this.table} p WHERE p.user_id = ${userId} ORDER BY p.created_at`);
+    return rows.map((row) => this.hydrate(row));
+  }
+
+  changeUser(tx: Db, from: string, to: string): Promise<number> {
+    return tx.run(sql`
+      UPDATE ${this.table} SET user_id = ${to}, updated_at = now() WHERE user_id = ${from}`);
+  }
+
+  /** A player who was only linked is still a guest, with holdings of their own, and so stays. */
+  async dropUsers(tx: Db, userIds: string[]): Promise<number> {
+    const theirs = sql`user_id = ANY(${userIds}::text[])`;
+    await tx.run(sql`
+      UPDATE ${this.table} SET user_id = NULL, updated_at = now()
+      WHERE ${theirs} AND claimed_at IS NULL`);
+    return tx.run(sql`DELETE FROM ${this.table} WHERE ${theirs}`);
+  }
+
+  delete(tx: Db, ids: string[]): Promise<number> {
+    return tx.run(sql`DELETE FROM ${this.table} WHERE id = ANY(${ids}::uuid[])`);
+  }
+
+  /** Locks expired players, passing over those whom a write or another replica's prune holds. */
+  lockExpired(
+    tx: Db,
+    grace: number,
+    limit: number,
+    { after, among }: { after?: PrunePosition; among?: string[] },
+  ): Promise<PrunePosition[]> {
+    const where = sql.and(
+      sql`p.expires_at <= now() - ${sql.interval(grace)}`,
+      after && sql`(p.expires_at, p.id) > (${after.expiresAt}::timestamptz, ${after.id}::uuid)`,
+      among && sql`p.id = ANY(${among}::uuid[])`,
+    );
+    return tx.rows<PrunePosition>(sql`
+      SELECT p.id, to_json(p.expires_at) AS "expiresAt" FROM ${this.table} p WHERE ${where}
+      ORDER BY p.expires_at, p.id LIMIT ${limit} FOR UPDATE SKIP LOCKED`);
+  }
+
+  private set(db: Db, id: string, assignments: Sql[]): Promise<Player | null> {
+    const statement = sql`
+      UPDATE ${this.table} p SET ${sql.join([...assignments, sql`updated_at = now()`])}
+      WHERE p.id = ${id} RETURNING ${this.columns}`;
+    return this.one(db, statement);
+  }
+
+  private async one(db: Db, statement: Sql): Promise<Player | null> {
+    const row = await db.first(statement);
+    return row ? this.hydrate(row) : null;
+  }
+
+  private hydrate(row: Row): Player {
+    const player = this.table.hydrate(row);
+    return Object.defineProperty(player, 'ipAddress', {
+      value: row.ip_address,
+      writable: true,
+      enumerable: false,
+    });
+  }
+}
