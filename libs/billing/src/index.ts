@@ -1,0 +1,2 @@
+export { BILLING_ERRORS } from './billing.errors.js';
+export { billingSchema } from './billing.schema.js';

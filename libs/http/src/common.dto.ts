@@ -1,0 +1,56 @@
+import { applyDecorators, type Type as Class } from '@nestjs/common';
+import {
+  ApiExtraModels,
+  ApiOkResponse,
+  ApiProperty,
+  ApiPropertyOptional,
+  getSchemaPath,
+} from '@nestjs/swagger';
+import { Transform, Type } from 'class-transformer';
+import { IsInt, IsNotEmpty, IsOptional, IsString, Min } from 'class-validator';
+
+/** Takes an id as text or as a whole number. */
+export function IsId(): PropertyDecorator {
+  return applyDecorators(
+    Transform(({ value }: { value: unknown }) =>
+      Number.isSafeInteger(value) ? String(value) : value,
+    ),
+    IsString(),
+    IsNotEmpty(),
+  );
+}
+
+export class RefDto {
+  @ApiProperty({ example: 'user' })
+  @IsString()
+  @IsNotEmpty()
+  type!: string;
+
+  @ApiProperty({ example: '42' })
+  @IsId()
+  id!: string;
+}
+
+export class PageQueryDto {
+  @ApiPropertyOptional({ type: Number, minimum: 1 })
+  @IsOptional()
+  @Type(() => Number)
+  @IsInt()
+  @Min(1)
+  limit?: number;
+
+  @ApiPropertyOptional({ description: 'The `nextCursor` of the page before.' })
+  @IsOptional()
+  @IsString()
+  cursor?: string;
+}
+
+/** Documents a response of `{ items, nextCursor }`. */
+export function ApiPage(item: Class): MethodDecorator {
+  const properties = {
+    items: { type: 'array', items: { $ref: getSchemaPath(item) } },
+    nextCursor: { type: 'string', nullable: true },
+  };
+  const schema = { type: 'object', required: ['items', 'nextCursor'], properties };
+  return applyDecorators(ApiExtraModels(item), ApiOkResponse({ schema }));
+}

@@ -1,0 +1,11 @@
+export type { BelongErrorCode } from './error-codes.js';
+export { belongEntities, belongMigrations, type ModuleName } from './schemas.js';
+export * from './public/core.js';
+export * from './public/player.js';
+export * from './public/guest-ownership.js';
+export * from './public/ownable.js';
+export * from './public/saveable.js';
+export * from './public/wishlist.js';
+export * from './public/membership.js';
+export * from './public/workspace.js';
+export * from './public/billing.js';

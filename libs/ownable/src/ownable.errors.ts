@@ -1,0 +1,1 @@
+export const OWNABLE_ERRORS = {} as const;

@@ -1,0 +1,1 @@
+export const SAVEABLE_ERRORS = {} as const;

@@ -1,0 +1,97 @@
+import 'reflect-metadata';
+import { Injectable, Module } from '@nestjs/common';
+import { APP_GUARD, NestFactory } from '@nestjs/core';
+import { EventEmitter2, EventEmitterModule } from '@nestjs/event-emitter';
+import { ExpressAdapter } from '@nestjs/platform-express';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
+import { belongEntities } from 'nest-belong';
+import type { DataSource } from 'typeorm';
+import { Browser } from './browser.js';
+
+export const ADAPTERS = ['express', 'fastify'];
+
+/** Stands in for an app's authentication: `x-user` is the id, and `x-email` the address. */
+@Injectable()
+export class HeaderAuthGuard {
+  canActivate(context) {
+    const request = context.switchToHttp().getRequest();
+    const { 'x-user': id, 'x-email': email } = request.headers;
+    if (id !== undefined) request.user = { id, email };
+    return true;
+  }
+}
+
+/**
+ * Starts a Nest app on loopback, which closes with its database. `modules` are the arguments of
+ * `belongEntities`. `orm` goes to TypeOrmModule, and `setup` gets the app before it starts.
+ */
+export async function startApp(database, options) {
+  const { adapter = 'express', modules = [], entities = [], imports = [], orm = {} } = options;
+  const { controllers = [], providers = [], auth = true, appOptions, setup } = options;
+  const statements: string[] = [];
+  const events: object[] = [];
+  const logs: string[] = [];
+  const ignore = () => undefined;
+  const log = (...parts) => void logs.push(parts.map(String).join(' '));
+
+  @Module({
+    imports: [
+      TypeOrmModule.forRoot({
+        type: 'postgres',
+        url: database.url,
+        entities: [...belongEntities(...modules), ...entities],
+        synchronize: true,
+        retryAttempts: 0,
+        logger: {
+          logQuery: (statement) => statements.push(statement.trim()),
+          logQueryError: ignore,
+          logQuerySlow: ignore,
+          logSchemaBuild: ignore,
+          logMigration: ignore,
+          log: ignore,
+        },
+        ...orm,
+      }),
+      EventEmitterModule.forRoot(),
+      ...imports,
+    ],
+    controllers,
+    providers: [...(auth ? [{ provide: APP_GUARD, useClass: HeaderAuthGuard }] : []), ...providers],
+  })
+  class TestModule {}
+
+  const server = adapter === 'fastify' ? new FastifyAdapter(options.fastify) : new ExpressAdapter();
+  const nest = await NestFactory.create(TestModule, server, {
+    abortOnError: false,
+    forceCloseConnections: true,
+    logger: { log: ignore, warn: log, error: log },
+    ...appOptions,
+  });
+  let closing;
+  const close = () => (closing ??= nest.close());
+  database.opened.push({ close });
+  nest.get(EventEmitter2).onAny((_name, event) => events.push(event));
+  await setup?.(nest);
+  await nest.listen(0, '127.0.0.1');
+  const url = await nest.getUrl();
+
+  return {
+    nest,
+    url,
+    close,
+    /** Warnings and errors. */
+    logs,
+    events,
+    dataSource: nest.get<DataSource>(getDataSourceToken(orm.name)),
+    get: (token) => nest.get(token, { strict: false }),
+    browser: (user?) => new Browser(url, user),
+    eventsOf: (type) => events.filter((event) => event instanceof type),
+    /** The SQL statements that the app ran during `action`. */
+    async statementsOf(action) {
+      const start = statements.length;
+      await action();
+      return statements.slice(start);
+    },
+  };
+}

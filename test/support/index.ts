@@ -1,0 +1,4 @@
+export { ADAPTERS, HeaderAuthGuard, startApp } from './app.js';
+export { Browser } from './browser.js';
+export { gate, times, until, useDatabase } from './database.js';
+export { schemaDiffs } from './schema.js';
