@@ -1,0 +1,13 @@
+// Builds the package: ES modules in dist/esm and CommonJS in dist/cjs, each with declarations.
+import { rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, tool } from './commands.js';
+
+// An install from git builds through `prepare`, which npm also runs on `npm ci` in a checkout.
+if (process.env.BELONG_SKIP_PREPARE) process.exit();
+
+for (const format of ['esm', 'cjs']) {
+  rmSync(join(ROOT, 'dist', format), { recursive: true, force: true });
+  await tool('typescript', 'tsc', ['--project', `tsconfig.${format}.json`]);
+}
+writeFileSync(join(ROOT, 'dist/cjs/package.json'), '{ "type": "commonjs" }\n');
