@@ -1,8 +1,12 @@
 import { coreSchema, type ModuleSchema } from '../../core/src/index.js';
+import { CreateOwnerships } from './migrations/1797724800200-create-ownerships.js';
+import { OwnableModel } from './models/ownable-model.entity.js';
+import { OwnershipLock } from './ownership-lock.entity.js';
+import { Ownership } from './ownership.entity.js';
 
 export const ownableSchema: ModuleSchema<'ownable'> = {
   name: 'ownable',
   needs: [coreSchema],
-  entities: [],
-  migrations: [],
+  entities: [Ownership, OwnershipLock, OwnableModel],
+  migrations: [CreateOwnerships],
 };

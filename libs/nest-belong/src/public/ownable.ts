@@ -1,1 +1,27 @@
-export {};
+export {
+  OwnableModel,
+  OwnableModelService,
+  OwnableModule,
+  OwnableService,
+  OwnableViews,
+  Ownership,
+  OwnershipGiven,
+  OwnershipRemoved,
+  OwnershipTransferred,
+  SkipOwnership,
+} from '../../../ownable/src/index.js';
+export type {
+  CurrentOwnerOptions,
+  LoadedOwner,
+  OwnableModelValues,
+  OwnableOptions,
+  OwnedByOptions,
+  OwnershipChangeOptions,
+  OwnershipCheckOptions,
+  OwnershipEndReason,
+  OwnershipInfo,
+  OwnershipListOptions,
+  OwnershipStartReason,
+  OwnsHelper,
+  RemoveOwnershipOptions,
+} from '../../../ownable/src/index.js';

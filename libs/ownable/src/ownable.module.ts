@@ -1,0 +1,77 @@
+import { Inject, Module, type DynamicModule, type NestModule } from '@nestjs/common';
+import { ModulesContainer } from '@nestjs/core';
+import { asAsync, featureModule, type AsyncOptions } from '../../core/src/index.js';
+import { OwnableModelService } from './models/ownable-model.service.js';
+import { OwnableModelStore } from './models/ownable-model.store.js';
+import { OwnableRegistry } from './models/ownable-registry.js';
+import { OwnableInput } from './ownable-input.js';
+import { OwnableHoldings } from './ownable.holdings.js';
+import { OwnableKind } from './ownable.kind.js';
+import {
+  OWNABLE_SETTINGS,
+  resolveOwnableOptions,
+  type OwnableOptions,
+  type OwnableSettings,
+} from './ownable.options.js';
+import { ownableSchema } from './ownable.schema.js';
+import { OwnableService } from './ownable.service.js';
+import { OwnershipChanges } from './ownership-changes.js';
+import { OwnershipLists } from './ownership-lists.js';
+import { OwnershipLocks } from './ownership-locks.js';
+import { OwnershipStore } from './ownership.store.js';
+import { OwnableViews } from './responses/ownable-views.js';
+import { OwnershipAttacher } from './responses/ownership-attacher.js';
+import { mountOwnershipInterceptor } from './responses/ownership.interceptor.js';
+
+const STATICS = ['ownershipEntity', 'modelEntity'] as const;
+
+/** Anything can own anything, with history, and with no change to the app's entities. */
+@Module({})
+export class OwnableModule implements NestModule {
+  constructor(
+    @Inject(OWNABLE_SETTINGS) private readonly settings: OwnableSettings,
+    private readonly modules: ModulesContainer,
+  ) {}
+
+  static forRoot(options?: OwnableOptions): DynamicModule {
+    return this.forRootAsync(asAsync(options, STATICS));
+  }
+
+  static forRootAsync(
+    options: AsyncOptions<OwnableOptions, 'ownershipEntity' | 'modelEntity'>,
+  ): DynamicModule {
+    return featureModule({
+      module: OwnableModule,
+      schema: ownableSchema,
+      subclasses: [options.ownershipEntity, options.modelEntity],
+      options,
+      statics: STATICS,
+      token: OWNABLE_SETTINGS,
+      resolve: resolveOwnableOptions,
+      providers: [
+        OwnableHoldings,
+        OwnableInput,
+        OwnableKind,
+        OwnableModelService,
+        OwnableModelStore,
+        OwnableRegistry,
+        OwnableService,
+        OwnableViews,
+        OwnershipAttacher,
+        OwnershipChanges,
+        OwnershipLists,
+        OwnershipLocks,
+        OwnershipStore,
+      ],
+      exports: [OwnableModelService, OwnableService, OwnableViews],
+    });
+  }
+
+  /** Nest calls this before it builds the routes. */
+  configure(): void {
+    const { responses, entities, runtimeModels } = this.settings;
+    if (responses && (runtimeModels || entities.length > 0)) {
+      mountOwnershipInterceptor(this.modules);
+    }
+  }
+}

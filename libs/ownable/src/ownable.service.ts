@@ -1,0 +1,227 @@
+import { Injectable } from '@nestjs/common';
+import type { ObjectLiteral, QueryBuilder } from 'typeorm';
+import {
+  Actors,
+  EntityLoader,
+  narrow,
+  refKey,
+  RefTypes,
+  RequestContext,
+  sameRef,
+  sql,
+  UnitOfWork,
+  type Db,
+  type ManagerOptions,
+  type Page,
+  type PageOptions,
+  type Ref,
+  type RefLike,
+  type TypeLike,
+} from '../../core/src/index.js';
+import { flag, OwnableInput } from './ownable-input.js';
+import type {
+  CurrentOwnerOptions,
+  LoadedOwner,
+  OwnedByOptions,
+  OwnershipChangeOptions,
+  OwnershipCheckOptions,
+  OwnershipListOptions,
+  RemoveOwnershipOptions,
+} from './ownable.types.js';
+import { OwnershipChanges } from './ownership-changes.js';
+import { OwnershipLists } from './ownership-lists.js';
+import type { Ownership } from './ownership.entity.js';
+import { OwnershipStore, type Question } from './ownership.store.js';
+
+type Loading = CurrentOwnerOptions & { load: true };
+
+/** Who owns what, and who did before. `O` is the app's subclass of `Ownership`. */
+@Injectable()
+export class OwnableService<O extends Ownership = Ownership> {
+  private readonly currentOf: (item: Ref, options?: ManagerOptions) => Promise<Ownership | null>;
+  private readonly reaches: (question: Question, options?: ManagerOptions) => Promise<boolean>;
+
+  constructor(
+    private readonly actors: Actors,
+    private readonly changes: OwnershipChanges,
+    private readonly input: OwnableInput,
+    private readonly lists: OwnershipLists,
+    private readonly loader: EntityLoader,
+    private readonly requests: RequestContext,
+    private readonly store: OwnershipStore,
+    private readonly types: RefTypes,
+    private readonly work: UnitOfWork,
+  ) {
+    this.currentOf = work.gather((items: Ref[], db) => store.current(db, items));
+    this.reaches = work.gather((questions: Question[], db) => store.reaches(db, questions));
+  }
+
+  /** Ends the item's ownership, if it has another owner, and starts this one. */
+  async give(owner: RefLike, item: RefLike, options?: OwnershipChangeOptions): Promise<O> {
+    const [record] = await this.giveMany(owner, [this.input.ref(item, 'item')], options);
+    return record!;
+  }
+
+  /** Gives all of the items or none. The records come back in the order of the items. */
+  async giveMany(
+    owner: RefLike,
+    items: readonly RefLike[],
+    options?: OwnershipChangeOptions,
+  ): Promise<O[]> {
+    const receiver = this.input.ref(owner, 'owner');
+    const targets = this.input.refs(items, 'items');
+    if (targets.length === 0) return [];
+    return (await this.change(options, (tx, by) =>
+      this.changes.give(tx, receiver, targets, by),
+    )) as O[];
+  }
+
+  /** Hands the item over. Fails with `NOT_OWNER` unless `from` is the owner at that moment. */
+  async transfer(
+    from: RefLike,
+    to: RefLike,
+    item: RefLike,
+    options?: OwnershipChangeOptions,
+  ): Promise<O> {
+    const giver = this.input.ref(from, 'from');
+    const receiver = this.input.ref(to, 'to');
+    const target = this.input.ref(item, 'item');
+    return (await this.change(options, (tx, by) =>
+      this.changes.transfer(tx, giver, receiver, target, by),
+    )) as O;
+  }
+
+  /** Ends the item's ownership and keeps the history. Null if it had no owner. */
+  async remove(item: RefLike, options?: RemoveOwnershipOptions): Promise<O | null> {
+    const target = this.input.ref(item, 'item');
+    const from = this.optionalRef(options, 'from');
+    return (await this.change(options, (tx, by) =>
+      this.changes.remove(tx, target, from, by),
+    )) as O | null;
+  }
+
+  /** Whether this is the item's owner now. */
+  async owns(owner: RefLike, item: RefLike, options?: OwnershipCheckOptions): Promise<boolean> {
+    const question = { owner: this.input.ref(owner, 'owner'), item: this.input.ref(item, 'item') };
+    if (flag(options?.transitive, 'transitive')) return this.reaches(question, options);
+    return sameRef((await this.currentOf(question.item, options))?.owner, question.owner);
+  }
+
+  /** {@link owns} for each of the items, in their order, in one statement. */
+  async ownsMany(
+    owner: RefLike,
+    items: readonly RefLike[],
+    options?: OwnershipCheckOptions,
+  ): Promise<boolean[]> {
+    const holder = this.input.ref(owner, 'owner');
+    const targets = this.input.refs(items, 'items');
+    const db = this.work.db(options);
+    if (flag(options?.transitive, 'transitive')) {
+      const questions = targets.map((item) => ({ owner: holder, item }));
+      return this.store.reaches(db, questions);
+    }
+    return (await this.store.current(db, targets)).map((record) => sameRef(record?.owner, holder));
+  }
+
+  /** The item's owner, or null. With `load`, it has the owner's row as `entity`. */
+  currentOwner<T extends ObjectLiteral = ObjectLiteral>(
+    item: RefLike,
+    options: Loading,
+  ): Promise<LoadedOwner<T> | null>;
+  currentOwner(item: RefLike, options?: CurrentOwnerOptions): Promise<Ref | null>;
+  async currentOwner(item: RefLike, options?: CurrentOwnerOptions): Promise<Ref | null> {
+    const load = flag(options?.load, 'load');
+    const record = await this.currentOf(this.input.ref(item, 'item'), options);
+    return (await this.ownersIn([record], load, options))[0] ?? null;
+  }
+
+  /** {@link currentOwner} for each of the items, in their order. */
+  currentOwners<T extends ObjectLiteral = ObjectLiteral>(
+    items: readonly RefLike[],
+    options: Loading,
+  ): Promise<(LoadedOwner<T> | null)[]>;
+  currentOwners(items: readonly RefLike[], options?: CurrentOwnerOptions): Promise<(Ref | null)[]>;
+  async currentOwners(items: readonly RefLike[], options?: CurrentOwnerOptions) {
+    const load = flag(options?.load, 'load');
+    const targets = this.input.refs(items, 'items');
+    return this.ownersIn(await this.store.current(this.work.db(options), targets), load, options);
+  }
+
+  /** The item's records, newest first. */
+  async history(item: RefLike, options?: PageOptions & ManagerOptions): Promise<Page<O>> {
+    const filter = { item: this.input.ref(item, 'item') };
+    return (await this.lists.records(this.work.db(options), filter, options)) as Page<O>;
+  }
+
+  /** The owner's records, newest first, of items that are neither gone nor soft-deleted. */
+  async ownedBy(owner: RefLike, type?: TypeLike, options?: OwnedByOptions): Promise<Page<O>> {
+    const filter = {
+      owner: this.input.ref(owner, 'owner'),
+      itemType: this.input.typeName(type),
+      current: flag(options?.includePast, 'includePast') ? undefined : true,
+    };
+    return (await this.lists.recordsOfLiveItems(this.work.db(options), filter, options)) as Page<O>;
+  }
+
+  /** The item's present and past owners, each once, the latest first. */
+  async ownersOf(item: RefLike, options?: PageOptions & ManagerOptions): Promise<Page<Ref>> {
+    return this.lists.owners(this.work.db(options), this.input.ref(item, 'item'), options);
+  }
+
+  /** All records that pass the filters, newest first. */
+  async list(options?: OwnershipListOptions): Promise<Page<O>> {
+    const filter = {
+      owner: this.optionalRef(options, 'owner'),
+      ownerType: this.input.typeName(options?.ownerType),
+      item: this.optionalRef(options, 'item'),
+      itemType: this.input.typeName(options?.itemType),
+      current: flag(options?.current, 'current'),
+    };
+    return (await this.lists.records(this.work.db(options), filter, options)) as Page<O>;
+  }
+
+  /** Narrows a select, update or delete to the owner's rows. No later `orWhere` can widen it. */
+  whereOwnedBy<B extends QueryBuilder<ObjectLiteral>>(
+    builder: B,
+    owner: RefLike,
+    options?: Pick<OwnershipCheckOptions, 'transitive'>,
+  ): B {
+    const { type, alias } = this.types.ofQuery(builder);
+    const transitive = flag(options?.transitive, 'transitive') ?? false;
+    const keys = this.store.keysOwnedBy(this.input.ref(owner, 'owner'), type, transitive);
+    const key = type.key(builder.expressionMap.queryType === 'select' ? alias : undefined);
+    return narrow(builder, sql`${key} IN (${keys})`);
+  }
+
+  /** A key that is there must name someone: an undefined one would widen the call to anyone. */
+  private optionalRef<K extends string>(options: { [key in K]?: RefLike } | undefined, key: K) {
+    return options && key in options ? this.input.ref(options[key]!, key) : undefined;
+  }
+
+  private async change<T>(
+    options: OwnershipChangeOptions | undefined,
+    work: (tx: Db, by: Ref | null) => Promise<T>,
+  ): Promise<T> {
+    const by = await this.author(options);
+    return this.work.transaction(options, (tx) => work(tx, by));
+  }
+
+  private async author(options: OwnershipChangeOptions | undefined): Promise<Ref | null> {
+    if (options?.by === null) return null;
+    if (options?.by !== undefined) return this.input.ref(options.by, 'by');
+    const state = this.requests.find();
+    return state ? this.actors.find(state, options) : null;
+  }
+
+  private async ownersIn(
+    records: (Ownership | null)[],
+    load: boolean | undefined,
+    options?: ManagerOptions,
+  ): Promise<(Ref | LoadedOwner | null)[]> {
+    const owners = records.map((record) => record?.owner ?? null);
+    if (!load) return owners;
+    const present = owners.filter((owner) => owner !== null);
+    const rows = await this.loader.load(present, { manager: options?.manager });
+    return owners.map((owner) => owner && { ...owner, entity: rows.get(refKey(owner)) ?? null });
+  }
+}

@@ -1,0 +1,159 @@
+import { Injectable } from '@nestjs/common';
+import {
+  sql,
+  Tables,
+  type Db,
+  type EntityType,
+  type Ref,
+  type Row,
+  type Sql,
+  type Table,
+} from '../../core/src/index.js';
+import { asked, chainFrom, currentRecord, hasAny, hasOwner } from './ownership-sql.js';
+import { Ownership, type OwnershipEndReason } from './ownership.entity.js';
+
+/** Why a change is made, and by whom. */
+export interface Cause {
+  reason: OwnershipEndReason;
+  by: Ref | null;
+}
+
+/** Whether this owner is above this item. */
+export interface Question {
+  owner: Ref;
+  item: Ref;
+}
+
+/** The SQL that reads and changes current ownership. */
+@Injectable()
+export class OwnershipStore {
+  readonly table: Table<Ownership>;
+  private readonly columns: Sql;
+
+  constructor(tables: Tables) {
+    this.table = tables.of(Ownership);
+    this.columns = this.table.columns('o');
+  }
+
+  /** The current records, by position. */
+  async current(db: Db, items: readonly Ref[], lock?: Sql): Promise<(Ownership | null)[]> {
+    const found = new Array<Ownership | null>(items.length).fill(null);
+    if (items.length === 0) return found;
+    const rows = await db.rows<Row & { belong_at: number }>(sql`
+      SELECT ${this.columns}, asked.at::int - 1 AS belong_at
+      FROM ${asked(items)}, ${currentRecord(this.table, sql`asked.type`, sql`asked.id`, lock)} o`);
+    for (const row of rows) found[row.belong_at] = this.table.hydrate(row);
+    return found;
+  }
+
+  /** Locks the records too, since an erasure ends them without the locks of their items. */
+  currentForUpdate(tx: Db, items: readonly Ref[]): Promise<(Ownership | null)[]> {
+    return this.current(tx, items, sql`FOR UPDATE`);
+  }
+
+  /** By position: whether the owner is anywhere in the chain above the item. */
+  async reaches(db: Db, questions: readonly Question[]): Promise<boolean[]> {
+    if (questions.length === 0) return [];
+    const rows = await db.rows<{ reaches: boolean }>(sql`
+      SELECT (q.owner_type, q.owner_id) <> (q.item_type, q.item_id) AND EXISTS (
+        WITH RECURSIVE ${chainFrom(this.table, sql`q.item_type`, sql`q.item_id`)}
+        SELECT FROM chain WHERE type = q.owner_type AND id = q.owner_id
+      ) AS reaches
+      FROM unnest(
+        ${questions.map(({ owner }) => owner.type)}::text[],
+        ${questions.map(({ owner }) => owner.id)}::text[],
+        ${questions.map(({ item }) => item.type)}::text[],
+        ${questions.map(({ item }) => item.id)}::text[]
+      ) WITH ORDINALITY q (owner_type, owner_id, item_type, item_id, at)
+      ORDER BY q.at`);
+    return rows.map((row) => row.reaches);
+  }
+
+  /** A subquery, fit for a query builder, of the keys of the owner's rows of that type. */
+  keysOwnedBy(owner: Ref, type: EntityType, transitive: boolean): Sql {
+    const key = type.storedKey(sql`item_type`, sql`item_id`);
+    const itemsOf = (ownerType: Sql, ownerId: Sql) => sql`
+      SELECT item_type, item_id FROM ${this.table}
+      WHERE owner_type = ${ownerType} AND owner_id = ${ownerId} AND ended_at IS NULL`;
+    const direct = itemsOf(sql`${owner.type}`, sql`${owner.id}`);
+    if (!transitive) {
+      return sql`SELECT ${key} FROM (${direct}) belong_owned WHERE item_type = ${type.name}`;
+    }
+    // OFFSET keeps each step an index probe, where a join could hash the whole table.
+    return sql`
+      WITH RECURSIVE belong_owned (item_type, item_id) AS (
+        ${direct}
+        UNION
+        SELECT belong_below.* FROM belong_owned, LATERAL (
+          ${itemsOf(sql`belong_owned.item_type`, sql`belong_owned.item_id`)} OFFSET 0
+        ) belong_below
+      )
+      SELECT ${key} FROM belong_owned WHERE item_type = ${type.name}`;
+  }
+
+  /** Ends those records and gives the items to the owner. Gives the ended and the new records. */
+  replace(tx: Db, ended: readonly Ownership[], items: readonly Ref[], owner: Ref, cause: Cause) {
+    const where = sql`o.id = ANY(${ended.map(({ id }) => id)}::bigint[])`;
+    // Counting makes the update finish first, as the unique index demands.
+    const started = sql`
+      SELECT type, id, at FROM ${asked(items)} WHERE (SELECT count(*) FROM ended) IS NOT NULL`;
+    return this.handOver(tx, where, started, owner, cause);
+  }
+
+  /** Ends all of `from`'s ownerships, and gives `to` the items that are not among `except`. */
+  move(tx: Db, from: Ref, to: Ref, except: readonly Ref[], cause: Cause) {
+    const started = sql`
+      SELECT item_type, item_id, id FROM ended
+      WHERE (item_type, item_id) NOT IN (SELECT type, id FROM ${asked(except)})`;
+    return this.handOver(tx, hasOwner(from), started, to, cause);
+  }
+
+  /** Ends the current records `o` that meet the condition, and gives them. */
+  end(tx: Db, where: Sql, cause: Cause): Promise<Ownership[]> {
+    return this.records(tx, this.ending(where, cause));
+  }
+
+  /** Deletes every record of these items, all of one type. */
+  async deleteItems(tx: Db, items: readonly Ref[]): Promise<void> {
+    await tx.run(sql`DELETE FROM ${this.table} o WHERE ${hasAny('item', items)}`);
+  }
+
+  /** The owner's records, past and present, oldest first. */
+  allOf(db: Db, owner: Ref): Promise<Ownership[]> {
+    return this.records(
+      db,
+      sql`SELECT ${this.columns} FROM ${this.table} o WHERE ${hasOwner(owner)} ORDER BY o.id`,
+    );
+  }
+
+  private handOver(tx: Db, where: Sql, items: Sql, owner: Ref, cause: Cause) {
+    const statement = sql`
+      WITH ended AS (${this.ending(where, cause)}),
+      started AS (
+        INSERT INTO ${this.table} AS o (
+          owner_type, owner_id, item_type, item_id,
+          started_at, start_reason, started_by_type, started_by_id
+        )
+        SELECT ${owner.type}, ${owner.id}, item.type, item.id,
+          statement_timestamp(), ${cause.reason}, ${cause.by?.type ?? null}, ${cause.by?.id ?? null}
+        FROM (${items}) item (type, id, at) ORDER BY item.at
+        RETURNING ${this.columns}
+      )
+      SELECT * FROM ended UNION ALL SELECT * FROM started`;
+    return this.records(tx, statement);
+  }
+
+  /** Not `now()`: a transaction that waited for its lock began before the record that it ends. */
+  private ending(where: Sql, { reason, by }: Cause): Sql {
+    return sql`
+      UPDATE ${this.table} o
+      SET ended_at = statement_timestamp(), end_reason = ${reason},
+        ended_by_type = ${by?.type ?? null}, ended_by_id = ${by?.id ?? null}
+      WHERE ${where} AND o.ended_at IS NULL
+      RETURNING ${this.columns}`;
+  }
+
+  private async records(db: Db, statement: Sql): Promise<Ownership[]> {
+    return (await db.rows(statement)).map((row) => this.table.hydrate(row));
+  }
+}
