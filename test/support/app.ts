@@ -4,9 +4,9 @@ import { APP_GUARD, NestFactory } from '@nestjs/core';
 import { EventEmitter2, EventEmitterModule } from '@nestjs/event-emitter';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { getDataSourceToken, TypeOrmModule } from '@nestjs/typeorm';
+import { TypeOrmModule } from '@nestjs/typeorm';
 import { belongEntities } from 'nest-belong';
-import type { DataSource } from 'typeorm';
+import { DataSource } from 'typeorm';
 import { Browser } from './browser.js';
 
 export const ADAPTERS = ['express', 'fastify'];
@@ -35,23 +35,33 @@ export async function startApp(database, options) {
   const ignore = () => undefined;
   const log = (...parts) => void logs.push(parts.map(String).join(' '));
 
+  const settings = {
+    type: 'postgres',
+    url: database.url,
+    entities: [...belongEntities(...modules), ...entities],
+    synchronize: true,
+
+    logger: {
+      logQuery: (statement) => statements.push(statement.trim()),
+      logQueryError: ignore,
+      logQuerySlow: ignore,
+      logSchemaBuild: ignore,
+      logMigration: ignore,
+      log: ignore,
+    },
+    ...orm,
+  };
+  // Opened here, so that it is closed even when the app refuses to start.
+  const dataSource = new DataSource(settings);
+  database.opened.push({ close: async () => dataSource.isInitialized && dataSource.destroy() });
+  await dataSource.initialize();
+
   @Module({
     imports: [
-      TypeOrmModule.forRoot({
-        type: 'postgres',
-        url: database.url,
-        entities: [...belongEntities(...modules), ...entities],
-        synchronize: true,
-        retryAttempts: 0,
-        logger: {
-          logQuery: (statement) => statements.push(statement.trim()),
-          logQueryError: ignore,
-          logQuerySlow: ignore,
-          logSchemaBuild: ignore,
-          logMigration: ignore,
-          log: ignore,
-        },
-        ...orm,
+      TypeOrmModule.forRootAsync({
+        name: orm.name,
+        useFactory: () => settings,
+        dataSourceFactory: async () => dataSource,
       }),
       EventEmitterModule.forRoot(),
       ...imports,
@@ -83,7 +93,7 @@ export async function startApp(database, options) {
     /** Warnings and errors. */
     logs,
     events,
-    dataSource: nest.get<DataSource>(getDataSourceToken(orm.name)),
+    dataSource,
     get: (token) => nest.get(token, { strict: false }),
     browser: (user?) => new Browser(url, user),
     eventsOf: (type) => events.filter((event) => event instanceof type),

@@ -11,6 +11,7 @@ import {
   PlayerModule,
 } from 'nest-belong';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import { ActionsController } from './actions.js';
 import { startApp } from './app.js';
 
 @Entity()
@@ -62,7 +63,7 @@ export function startFavorites(database, options?) {
       GuestOwnershipModule.forFeature([Favorite]),
       ...imports,
     ],
-    controllers: [FavoritesController, ...controllers],
+    controllers: [FavoritesController, ActionsController, ...controllers],
     ...rest,
   });
 }

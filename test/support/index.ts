@@ -1,3 +1,4 @@
+export { ActionsController, during } from './actions.js';
 export { ADAPTERS, HeaderAuthGuard, startApp } from './app.js';
 export { Browser } from './browser.js';
 export { gate, times, until, useDatabase } from './database.js';
