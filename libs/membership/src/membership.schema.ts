@@ -1,8 +1,10 @@
 import { coreSchema, type ModuleSchema } from '../../core/src/index.js';
+import { Membership } from './membership.entity.js';
+import { CreateMemberships } from './migrations/1797724800400-create-memberships.js';
 
 export const membershipSchema: ModuleSchema<'membership'> = {
   name: 'membership',
   needs: [coreSchema],
-  entities: [],
-  migrations: [],
+  entities: [Membership],
+  migrations: [CreateMemberships],
 };

@@ -1,2 +1,63 @@
+export type { ItemListOptions } from './assignments/assignments.js';
+export { WorkspaceAssignment } from './assignments/workspace-assignment.entity.js';
+export { InvitationService } from './invitations/invitation.service.js';
+export type {
+  AcceptedInvitation,
+  EmailContext,
+  InvitationDelivery,
+  InvitationListOptions,
+  InvitationOptions,
+  InvitationPreview,
+  Invitee,
+  InviteOptions,
+  IssuedInvitation,
+  LinkOptions,
+  ManageInvitationOptions,
+  UserEmail,
+} from './invitations/invitation.types.js';
+export {
+  INVITATION_STATUSES,
+  WorkspaceInvitation,
+  type InvitationStatus,
+} from './invitations/workspace-invitation.entity.js';
+export { WorkspaceHooks, type Departure, type SeatCap } from './workspace-hooks.js';
+export {
+  CurrentWorkspace,
+  WorkspaceAbility,
+  type WorkspaceAbilityOptions,
+} from './workspace.decorators.js';
+export { WORKSPACE, Workspace } from './workspace.entity.js';
 export { WORKSPACE_ERRORS } from './workspace.errors.js';
+export {
+  WorkspaceCreated,
+  WorkspaceDeleted,
+  WorkspaceInvitationAccepted,
+  WorkspaceInvitationCreated,
+  WorkspaceInvitationDeclined,
+  WorkspaceInvitationResent,
+  WorkspaceInvitationRevoked,
+  WorkspaceMemberAdded,
+  WorkspaceMemberRemoved,
+  WorkspaceMemberRoleUpdated,
+  WorkspaceOwnershipTransferred,
+  WorkspaceRestored,
+  WorkspaceUpdated,
+} from './workspace.events.js';
+export { WorkspaceGuard } from './workspace.guard.js';
+export { WorkspaceModule } from './workspace.module.js';
+export {
+  WORKSPACE_SETTINGS,
+  type WorkspaceOptions,
+  type WorkspaceSettings,
+} from './workspace.options.js';
 export { workspaceSchema } from './workspace.schema.js';
+export { WorkspaceService } from './workspace.service.js';
+export type {
+  AbilityContext,
+  AbilityRule,
+  CreateWorkspace,
+  WorkspaceAbilityName,
+  WorkspaceLike,
+  WorkspaceRole,
+  WorkspaceValues,
+} from './workspace.types.js';

@@ -1,1 +1,25 @@
-export {};
+export {
+  CurrentMembership,
+  MemberAdded,
+  MemberOf,
+  MemberRemoved,
+  MemberRoleUpdated,
+  Membership,
+  MembershipGuard,
+  MembershipModule,
+  MembershipService,
+} from '../../../membership/src/index.js';
+export type {
+  ActorOptions,
+  AddMemberOptions,
+  GroupOptions,
+  MemberChecks,
+  MemberOfOptions,
+  MembershipFilter,
+  MembershipListOptions,
+  MembershipOptions,
+  MembershipQuery,
+  RoleDefinitions,
+  RoleInfo,
+  UpdateMemberOptions,
+} from '../../../membership/src/index.js';

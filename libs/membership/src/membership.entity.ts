@@ -1,0 +1,75 @@
+import { Column, Entity, Index, PrimaryColumn, type ObjectLiteral } from 'typeorm';
+import type { JsonObject, Ref } from '../../core/src/index.js';
+
+const OPEN = 'removed_at IS NULL';
+
+/** One spell of a member in a group. `R` is the app's roles. */
+@Entity('belong_memberships')
+@Index('belong_memberships_key', ['groupType', 'groupId', 'memberType', 'memberId'], {
+  unique: true,
+  where: OPEN,
+})
+@Index('belong_memberships_group_idx', ['groupType', 'groupId', 'joinedAt', 'id'])
+@Index('belong_memberships_role_idx', ['groupType', 'groupId', 'role', 'joinedAt', 'id'], {
+  where: OPEN,
+})
+@Index('belong_memberships_member_idx', ['memberType', 'memberId', 'joinedAt', 'id'])
+@Index('belong_memberships_inviter_idx', ['invitedByType', 'invitedById'], {
+  where: 'invited_by_type IS NOT NULL',
+})
+export class Membership<R extends string = string> {
+  @PrimaryColumn('uuid', { name: 'id', primaryKeyConstraintName: 'belong_memberships_pkey' })
+  id!: string;
+
+  @Column('text', { name: 'group_type' })
+  groupType!: string;
+
+  @Column('text', { name: 'group_id' })
+  groupId!: string;
+
+  @Column('text', { name: 'member_type' })
+  memberType!: string;
+
+  @Column('text', { name: 'member_id' })
+  memberId!: string;
+
+  @Column('text', { name: 'role' })
+  role!: R;
+
+  @Column('jsonb', { name: 'metadata', default: {} })
+  metadata!: JsonObject;
+
+  @Column('text', { name: 'invited_by_type', nullable: true })
+  invitedByType!: string | null;
+
+  @Column('text', { name: 'invited_by_id', nullable: true })
+  invitedById!: string | null;
+
+  @Column('timestamptz', { name: 'joined_at', default: () => 'now()' })
+  joinedAt!: Date;
+
+  /** From then on the membership grants nothing. Null for never. */
+  @Column('timestamptz', { name: 'expires_at', nullable: true })
+  expiresAt!: Date | null;
+
+  /** Set on a spell that `softDeletes` keeps as history. */
+  @Column('timestamptz', { name: 'removed_at', nullable: true })
+  removedAt!: Date | null;
+
+  @Column('timestamptz', { name: 'updated_at', default: () => 'now()' })
+  updatedAt!: Date;
+
+  /** The member's row, in a group's lists with `load: true`. */
+  declare member?: ObjectLiteral;
+
+  /** The group's row, in a member's lists with `load: true`. */
+  declare group?: ObjectLiteral;
+}
+
+export function groupOf({ groupType, groupId }: Membership): Ref {
+  return { type: groupType, id: groupId };
+}
+
+export function memberOf({ memberType, memberId }: Membership): Ref {
+  return { type: memberType, id: memberId };
+}

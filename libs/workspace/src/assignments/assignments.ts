@@ -1,0 +1,197 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import {
+  coreError,
+  distinctValues,
+  EntityLoader,
+  Limits,
+  narrow,
+  OwnershipKinds,
+  refKey,
+  RefTypes,
+  show,
+  sql,
+  Tables,
+  UnitOfWork,
+  type Db,
+  type EntityType,
+  type ManagerOptions,
+  type Page,
+  type PageOptions,
+  type Ref,
+  type Sql,
+  type Table,
+  type TypeLike,
+} from '../../../core/src/index.js';
+import { MembershipLists, refColumns, refIn } from '../../../membership/src/index.js';
+import { WorkspaceAccess } from '../workspace-access.js';
+import { WORKSPACE, type Workspace } from '../workspace.entity.js';
+import { WORKSPACE_SETTINGS, type WorkspaceSettings } from '../workspace.options.js';
+import { WorkspaceStore } from '../workspace.store.js';
+import { WorkspaceAssignment } from './workspace-assignment.entity.js';
+
+/** Which of a workspace's items to list. */
+export interface ItemListOptions extends ManagerOptions, PageOptions {
+  type?: TypeLike;
+  /** Loads each item's row into `item`. */
+  load?: boolean;
+}
+
+const BY_TIME = {
+  columns: [
+    [sql`a.created_at`, 'timestamp'],
+    [sql`a.id`, 'uuid'],
+  ],
+  descending: true,
+} as const;
+
+/** The app's rows in workspaces, and who may reach them that way. */
+@Injectable()
+export class Assignments {
+  readonly table: Table<WorkspaceAssignment>;
+
+  constructor(
+    @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
+    private readonly access: WorkspaceAccess,
+    private readonly kinds: OwnershipKinds,
+    private readonly limits: Limits,
+    private readonly loader: EntityLoader,
+    private readonly memberships: MembershipLists,
+    private readonly types: RefTypes,
+    private readonly work: UnitOfWork,
+    private readonly workspaces: WorkspaceStore,
+    tables: Tables,
+  ) {
+    this.table = tables.of(WorkspaceAssignment);
+  }
+
+  assign(target: Ref, item: Ref, actor: Ref | null, options?: ManagerOptions) {
+    return this.work.transaction(options, async (tx) => {
+      await this.access.enter(tx, target, actor, 'edit-content');
+      await this.loader.keep(tx, [item]);
+      // Otherwise anyone could reach a row by putting it in a workspace of their own.
+      if (actor && (await this.owns(tx, actor, item)) === false) {
+        throw coreError('NOT_OWNER', `This ${item.type} is not yours to share.`);
+      }
+      const row = await tx.first(sql`
+        INSERT INTO ${this.table} AS a (id, workspace_id, item_type, item_id, created_at)
+        VALUES (gen_random_uuid(), ${target.id}, ${item.type}, ${item.id}, clock_timestamp())
+        ON CONFLICT (item_type, item_id, workspace_id) DO UPDATE SET created_at = a.created_at
+        RETURNING ${this.table.columns('a')}`);
+      return this.table.hydrate(row!);
+    });
+  }
+
+  /** An owner can take their row back even from a workspace that they have left. */
+  unassign(target: Ref, item: Ref, actor: Ref | null, options?: ManagerOptions): Promise<boolean> {
+    return this.work.transaction(options, async (tx) => {
+      if (actor && !(await this.owns(tx, actor, item))) {
+        await this.access.enter(tx, target, actor, 'edit-content');
+      }
+      const deleted = await tx.run(sql`
+        DELETE FROM ${this.table} a
+        WHERE a.workspace_id = ${target.id} AND ${refIn('a', 'item', [item])}`);
+      return deleted > 0;
+    });
+  }
+
+  async items(target: Ref, options: ItemListOptions = {}): Promise<Page<WorkspaceAssignment>> {
+    const db = this.work.db(options);
+    const pager = this.limits.page(BY_TIME, options);
+    const only = options.type === undefined ? undefined : this.types.name(options.type);
+    const types = only ? [only] : await distinctValues(db, this.table, sql`item_type`);
+    const rows = await db.rows(sql`
+      SELECT ${this.table.columns('a')}, ${pager.cursor} FROM ${this.table} a
+      WHERE ${sql.and(
+        sql`a.workspace_id = ${target.id}`,
+        only !== undefined && sql`a.item_type = ${only}`,
+        this.types.alive(...refColumns('a', 'item'), types),
+        this.isUndeleted(sql`${target.id}::uuid`),
+        pager.after,
+      )} ${pager.orderAndLimit}`);
+    const page = pager.of(rows, (row) => this.table.hydrate(row));
+    if (!options.load) return page;
+    const loaded = await this.loader.load(page.items.map(itemOf), db);
+    for (const assignment of page.items) assignment.item = loaded.get(refKey(itemOf(assignment)));
+    return page;
+  }
+
+  async workspacesOf(item: Ref, options?: ManagerOptions & PageOptions): Promise<Page<Workspace>> {
+    const { table } = this.workspaces;
+    const pager = this.limits.page({ columns: [[sql`a.workspace_id`, 'uuid']] }, options);
+    const rows = await this.work.db(options).rows(sql`
+      SELECT ${table.columns('w')}, ${pager.cursor}
+      FROM ${this.table} a JOIN ${table} w ON w.id = a.workspace_id
+      WHERE ${refIn('a', 'item', [item])} AND w.deleted_at IS NULL AND ${pager.after}
+        AND ${this.types.alive(...refColumns('a', 'item'), [item.type])}
+      ${pager.orderAndLimit}`);
+    return pager.of(rows, (row) => table.hydrate(row));
+  }
+
+  /** A union of keys, because an OR of the two conditions would scan the app's whole table. */
+  whereAccessible<B extends SelectQueryBuilder<ObjectLiteral>>(
+    builder: B,
+    actor: Ref,
+    ability: string,
+  ): B {
+    const { type, alias } = this.types.ofQuery(builder);
+    const rule = this.settings.abilities.get(ability) ?? [];
+    if (typeof rule === 'function') {
+      throw coreError(
+        'INVALID_INPUT',
+        `The ability ${show(ability)} is a function, which SQL cannot run. Use canAccess() for each row, or an ability that lists roles.`,
+      );
+    }
+    const keys = sql`
+      SELECT ${type.key('belong_owned')} FROM ${type.table} belong_owned
+      WHERE ${this.kinds.condition(actor, type, 'belong_owned')}
+      UNION ALL ${this.sharedKeys(
+        type,
+        this.memberships.groupKeys(this.workspaces.type, actor, () => rule),
+      )}`;
+    return narrow(builder, sql`${type.key(alias)} IN (${keys})`);
+  }
+
+  async canAccess(actor: Ref, ability: string, item: Ref, options?: ManagerOptions) {
+    const db = this.work.db(options);
+    if (await this.owns(db, actor, item)) return true;
+    const shared = await db.rows<{ id: string }>(sql`
+      SELECT a.workspace_id AS id FROM ${this.table} a
+      WHERE ${refIn('a', 'item', [item])} AND ${this.types.alive(...refColumns('a', 'item'), [item.type])}
+        AND a.workspace_id IN (${this.memberships.groupKeys(this.workspaces.type, actor)})`);
+    for (const { id } of shared) if (await this.access.can(actor, ability, id, db)) return true;
+    return false;
+  }
+
+  /** The keys of the rows in those workspaces. A workspace counts as being in itself. */
+  private sharedKeys(type: EntityType, workspaceKeys: Sql): Sql {
+    if (type.name === WORKSPACE) return workspaceKeys;
+    const [itemType, itemId] = refColumns('belong_assignment', 'item');
+    return sql`
+      SELECT ${type.storedKey(itemType, itemId)} FROM ${this.table} belong_assignment
+      WHERE ${itemType} = ${type.name} AND belong_assignment.workspace_id IN (
+        SELECT belong_joined.id FROM (${workspaceKeys}) belong_joined (id)
+        WHERE ${this.isUndeleted(sql`belong_joined.id`)})`;
+  }
+
+  private isUndeleted(id: Sql): Sql {
+    return sql`(
+      SELECT belong_workspace.deleted_at IS NULL FROM ${this.workspaces.table} belong_workspace
+      WHERE belong_workspace.id = ${id})`;
+  }
+
+  /** Undefined if no module says who owns rows of that type. */
+  private async owns(db: Db, actor: Ref, item: Ref): Promise<boolean | undefined> {
+    const type = this.types.find(item.type);
+    if (!type || !this.kinds.canCover(type)) return undefined;
+    const row = await db.first(sql`
+      SELECT FROM ${type.table} r
+      WHERE ${type.keyIn('r', [item.id])} AND ${type.notDeleted('r')}
+        AND ${this.kinds.condition(actor, type, 'r')}`);
+    return row !== undefined;
+  }
+}
+
+function itemOf({ itemType, itemId }: WorkspaceAssignment): Ref {
+  return { type: itemType, id: itemId };
+}

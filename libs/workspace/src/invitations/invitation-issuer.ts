@@ -1,0 +1,169 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  coreError,
+  durationOf,
+  show,
+  UnitOfWork,
+  type Db,
+  type Duration,
+  type ManagerOptions,
+  type Ref,
+} from '../../../core/src/index.js';
+import {
+  assertWithinReach,
+  GroupLocks,
+  membershipError,
+  ownValues,
+} from '../../../membership/src/index.js';
+import { WorkspaceAccess } from '../workspace-access.js';
+import { WorkspaceHooks } from '../workspace-hooks.js';
+import { workspaceRef, type Workspace } from '../workspace.entity.js';
+import {
+  WorkspaceInvitationCreated,
+  WorkspaceInvitationResent,
+  WorkspaceInvitationRevoked,
+} from '../workspace.events.js';
+import { OWNER, WORKSPACE_SETTINGS, type WorkspaceSettings } from '../workspace.options.js';
+import { newToken } from './invitation-token.js';
+import { assertUnhandled, InvitationStore, noSuchInvitation } from './invitation.store.js';
+import type { IssuedInvitation, LinkOptions } from './invitation.types.js';
+import { WorkspaceInvitation } from './workspace-invitation.entity.js';
+
+/** Which invitation a call is about, and who makes it. */
+export interface Managed extends ManagerOptions {
+  id: string;
+  workspace: Ref | undefined;
+  actor: Ref | null;
+}
+
+const MOST_USES = 1_000_000_000;
+
+/** The workspace's side: making, renewing and withdrawing invitations. */
+@Injectable()
+export class InvitationIssuer {
+  constructor(
+    @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
+    private readonly access: WorkspaceAccess,
+    private readonly hooks: WorkspaceHooks,
+    private readonly locks: GroupLocks,
+    private readonly store: InvitationStore,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  /** A null `email` makes a link. */
+  issue(
+    target: Ref,
+    email: string | null,
+    actor: Ref | null,
+    options: LinkOptions,
+  ): Promise<IssuedInvitation> {
+    const { roles, defaultRole } = this.settings;
+    const role = options.role === undefined ? defaultRole : roles.resolve(options.role);
+    const lifetime = this.lifetime(options.expiresIn);
+    const own = ownValues(options.values, this.store.table, WorkspaceInvitation);
+    const values = {
+      ...own,
+      workspaceId: target.id,
+      email,
+      role,
+      maxUses: email ? 1 : maxUsesOf(options),
+    };
+    const { token, hash } = newToken();
+
+    return this.work.transaction(options, async (tx) => {
+      const inviter = actor && ((await this.locks.tryPin(tx, actor)) ?? actor);
+      const { workspace, assertReaches } = await this.enter(tx, target, inviter);
+      if (role === OWNER) {
+        throw membershipError(
+          'SINGLE_OWNER',
+          'Nobody is invited as owner. Invite them, then transfer the ownership.',
+        );
+      }
+      assertReaches(role);
+      const earlier = email === null ? undefined : await this.store.unhandled(tx, target, email);
+      if (earlier) {
+        assertReaches(earlier.role);
+        await this.store.close(tx, earlier.id, 'replaced');
+      }
+      const row = { ...values, invitedByType: inviter?.type, invitedById: inviter?.id };
+      const invitation = await this.store.insert(tx, row, hash, lifetime);
+      if (email && earlier?.status !== 'pending') await this.hooks.assertSeats(tx, target);
+      tx.emit(new WorkspaceInvitationCreated(workspace, invitation, inviter));
+      return this.deliver(tx, workspace, invitation, token);
+    });
+  }
+
+  resend(managed: Managed, expiresIn: Duration | undefined): Promise<IssuedInvitation> {
+    const lifetime = this.lifetime(expiresIn);
+    const { token, hash } = newToken();
+    return this.manage(managed, async (tx, workspace, before) => {
+      if (before.email === null) {
+        throw coreError('INVALID_INPUT', 'A link cannot be resent. Revoke it and make another.');
+      }
+      const invitation = await this.store.renew(tx, before.id, hash, lifetime);
+      if (before.status === 'expired') await this.hooks.assertSeats(tx, workspaceRef(workspace.id));
+      tx.emit(new WorkspaceInvitationResent(workspace, invitation, managed.actor));
+      return this.deliver(tx, workspace, invitation, token);
+    });
+  }
+
+  revoke(managed: Managed): Promise<WorkspaceInvitation> {
+    return this.manage(managed, async (tx, workspace, { id }) => {
+      const invitation = await this.store.close(tx, id, 'revoked');
+      tx.emit(new WorkspaceInvitationRevoked(workspace, invitation, managed.actor));
+      return invitation;
+    });
+  }
+
+  private manage<T>(
+    managed: Managed,
+    change: (tx: Db, workspace: Workspace, invitation: WorkspaceInvitation) => Promise<T>,
+  ): Promise<T> {
+    const { id, actor } = managed;
+    return this.work.transaction(managed, async (tx) => {
+      const target =
+        managed.workspace ?? workspaceRef((await this.store.get(tx, { id })).workspaceId);
+      const { workspace, assertReaches } = await this.enter(tx, target, actor);
+      const invitation = await this.store.get(tx, { id }, { lock: true });
+      if (invitation.workspaceId !== target.id) throw noSuchInvitation();
+      assertReaches(invitation.role);
+      assertUnhandled(invitation);
+      return change(tx, workspace, invitation);
+    });
+  }
+
+  private async enter(tx: Db, target: Ref, actor: Ref | null) {
+    const { workspace, role: own } = await this.access.enter(
+      tx,
+      target,
+      actor,
+      'manage-invitations',
+    );
+    const assertReaches = (role: string) => {
+      if (own !== undefined) assertWithinReach(this.settings.roles, own, role);
+    };
+    return { workspace, assertReaches };
+  }
+
+  private deliver(tx: Db, workspace: Workspace, invitation: WorkspaceInvitation, token: string) {
+    const { deliver } = this.settings.invitations;
+    const { email } = invitation;
+    if (deliver && email) tx.afterCommit(() => deliver({ email, token, invitation, workspace }));
+    return { invitation, token };
+  }
+
+  private lifetime(expiresIn: Duration | undefined): number {
+    return expiresIn === undefined
+      ? this.settings.invitations.expiresIn
+      : durationOf(expiresIn, 'expiresIn');
+  }
+}
+
+function maxUsesOf({ maxUses = null }: LinkOptions): number | null {
+  if (maxUses === null || (Number.isInteger(maxUses) && maxUses >= 1 && maxUses <= MOST_USES))
+    return maxUses;
+  throw coreError(
+    'INVALID_INPUT',
+    `maxUses must be a whole number from 1 to ${MOST_USES}, not ${show(maxUses)}.`,
+  );
+}

@@ -1,0 +1,124 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { coreError, HolderLocks, UnitOfWork, type Db, type Ref } from '../../../core/src/index.js';
+import { Roster, type Membership } from '../../../membership/src/index.js';
+import { WorkspaceHooks } from '../workspace-hooks.js';
+import { workspaceRef } from '../workspace.entity.js';
+import { workspaceError } from '../workspace.errors.js';
+import { WorkspaceInvitationAccepted, WorkspaceInvitationDeclined } from '../workspace.events.js';
+import { WORKSPACE_SETTINGS, type WorkspaceSettings } from '../workspace.options.js';
+import { WorkspaceStore } from '../workspace.store.js';
+import {
+  assertUnhandled,
+  InvitationStore,
+  noSuchInvitation,
+  type InvitationKey,
+} from './invitation.store.js';
+import type { AcceptedInvitation, InvitationPreview, Invitee } from './invitation.types.js';
+import { Invitees } from './invitees.js';
+import type { WorkspaceInvitation } from './workspace-invitation.entity.js';
+
+/** The invitee's side: accepting and declining. */
+@Injectable()
+export class InvitationResponder {
+  constructor(
+    @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
+    private readonly holders: HolderLocks,
+    private readonly hooks: WorkspaceHooks,
+    private readonly invitees: Invitees,
+    private readonly roster: Roster,
+    private readonly store: InvitationStore,
+    private readonly work: UnitOfWork,
+    private readonly workspaces: WorkspaceStore,
+  ) {}
+
+  accept(key: InvitationKey, invitee: Invitee): Promise<AcceptedInvitation> {
+    return this.respond(key, invitee, async (tx, user, { workspace, invitation: found }) => {
+      const target = workspaceRef(workspace.id);
+      const isLink = found.email === null;
+      const current = await this.roster.vacate(tx, target, user);
+      // A member who opens a link uses nothing up, and gains nothing.
+      if (isLink && current) return { workspace, invitation: found, membership: current };
+
+      const membership = await this.seat(tx, user, found, current);
+      // An invitation of an address has held its seat since it was made.
+      if (isLink) await this.hooks.assertSeats(tx, target);
+      const invitation = await (isLink
+        ? this.store.use(tx, found)
+        : this.store.close(tx, found.id, 'accepted', user));
+      tx.emit(new WorkspaceInvitationAccepted(workspace, invitation, membership));
+      return { workspace, invitation, membership };
+    });
+  }
+
+  decline(key: InvitationKey, invitee: Invitee): Promise<WorkspaceInvitation> {
+    return this.respond(key, invitee, async (tx, user, { workspace, invitation: found }) => {
+      if (found.email === null) {
+        throw coreError('INVALID_INPUT', 'A link cannot be declined, since others may use it.');
+      }
+      const invitation = await this.store.close(tx, found.id, 'declined', user);
+      tx.emit(new WorkspaceInvitationDeclined(workspace, invitation, user));
+      return invitation;
+    });
+  }
+
+  private async respond<T>(
+    key: InvitationKey,
+    invitee: Invitee,
+    answer: (tx: Db, user: Ref, found: InvitationPreview) => Promise<T>,
+  ): Promise<T> {
+    const user = this.invitees.user(invitee);
+    const { workspaceId } = await this.addressedTo(key, invitee);
+    return this.work.transaction(invitee, async (tx) => {
+      await this.holders.pin(tx, user);
+      const workspace = await this.workspaces.lock(tx, workspaceRef(workspaceId));
+      const invitation = await this.store.get(tx, key, { lock: true });
+      assertUnhandled(invitation);
+      if (invitation.status === 'expired') {
+        throw workspaceError('INVITATION_EXPIRED', 'This invitation has expired. Ask for another.');
+      }
+      return answer(tx, user, { workspace, invitation });
+    });
+  }
+
+  /** An invitation's address never changes, so it is checked before any lock is taken. */
+  private async addressedTo(key: InvitationKey, invitee: Invitee): Promise<WorkspaceInvitation> {
+    const db = this.work.db(invitee);
+    if ('id' in key) {
+      const email = await this.invitees.address(invitee, { hasToken: false });
+      const invitation = await this.store.get(db, key);
+      if (invitation.email !== email) throw noSuchInvitation();
+      return invitation;
+    }
+    const invitation = await this.store.get(db, key);
+    if (invitation.email === null) return invitation;
+    if (invitation.email === (await this.invitees.address(invitee, { hasToken: true })))
+      return invitation;
+    throw workspaceError(
+      'EMAIL_MISMATCH',
+      'This invitation is for another address. Sign in with the one that it was sent to.',
+    );
+  }
+
+  /** A member keeps their membership, with the higher of the two roles. */
+  private async seat(
+    tx: Db,
+    user: Ref,
+    invitation: WorkspaceInvitation,
+    current: Membership | undefined,
+  ): Promise<Membership> {
+    const { roles } = this.settings;
+    const { workspaceId, invitedByType, invitedById } = invitation;
+    const role = roles.resolve(invitation.role);
+    if (current && roles.level(current.role) >= roles.level(role)) return current;
+    const spell = current
+      ? await this.roster.change(tx, { membership: current, live: true }, { role }, user)
+      : await this.roster.join(
+          tx,
+          workspaceRef(workspaceId),
+          user,
+          { role, invitedByType, invitedById },
+          user,
+        );
+    return spell.membership;
+  }
+}

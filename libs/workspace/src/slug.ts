@@ -1,0 +1,44 @@
+import { randomBytes } from 'node:crypto';
+import { canonicalKey, coreError, show } from '../../core/src/index.js';
+
+const LONGEST = 100;
+const LONGEST_MADE = 60;
+
+/** Lower-case words of any script, joined by hyphens. Latin letters lose their accents. */
+export function slugify(text: string): string {
+  return (
+    text
+      .normalize('NFKD')
+      .toLowerCase()
+      .replace(/['’\p{Default_Ignorable_Code_Point}]/gu, '')
+      .replace(/(?<=\p{Script=Latin})\p{M}+/gu, '')
+      .normalize('NFC')
+      .match(/[\p{L}\p{N}][\p{L}\p{N}\p{M}]*/gu)
+      ?.join('-') ?? ''
+  );
+}
+
+/** A route names a workspace by its id or its slug, beside the REST routes' own `invitations`. */
+function isReserved(slug: string): boolean {
+  return slug === 'invitations' || canonicalKey('uuid', slug) !== undefined;
+}
+
+/** The slug that a caller chose, as it is stored. */
+export function chosenSlug(text: string): string {
+  const slug = slugify(text);
+  if (slug === '' || [...slug].length > LONGEST) {
+    throw coreError(
+      'INVALID_INPUT',
+      `slug must have 1 to ${LONGEST} letters and digits, not ${show(text)}.`,
+    );
+  }
+  if (isReserved(slug)) throw coreError('INVALID_INPUT', `The slug ${show(slug)} is reserved.`);
+  return slug;
+}
+
+/** Slugs to try in turn: the plain one, then with random endings that tell nothing of others. */
+export function* slugsFor(text: string): Generator<string, never> {
+  const slug = slugify([...slugify(text)].slice(0, LONGEST_MADE).join(''));
+  if (slug !== '' && !isReserved(slug)) yield slug;
+  for (;;) yield `${slug || 'workspace'}-${randomBytes(3).toString('hex')}`;
+}

@@ -1,0 +1,129 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { Db, EraseContext, Ref } from '../../core/src/index.js';
+import {
+  groupOf,
+  GroupPolicies,
+  MemberAdded,
+  memberOf,
+  MemberRoleUpdated,
+  type GroupHooks,
+  type MemberEvent,
+  type Membership,
+} from '../../membership/src/index.js';
+import { InvitationStore } from './invitations/invitation.store.js';
+import { WorkspaceAccess } from './workspace-access.js';
+import { WorkspaceHooks } from './workspace-hooks.js';
+import { WorkspaceWriter } from './workspace-writer.js';
+import { WORKSPACE, type Workspace } from './workspace.entity.js';
+import {
+  WorkspaceInvitationRevoked,
+  WorkspaceMemberAdded,
+  WorkspaceMemberRemoved,
+  WorkspaceMemberRoleUpdated,
+  WorkspaceOwnershipTransferred,
+} from './workspace.events.js';
+import { WORKSPACE_SETTINGS, type WorkspaceSettings } from './workspace.options.js';
+import { WorkspaceStore } from './workspace.store.js';
+
+/** Makes a workspace's rules hold for every write to its members, whichever service makes it. */
+@Injectable()
+export class WorkspacePolicy implements GroupHooks {
+  constructor(
+    @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
+    private readonly access: WorkspaceAccess,
+    private readonly hooks: WorkspaceHooks,
+    private readonly invitations: InvitationStore,
+    private readonly store: WorkspaceStore,
+    private readonly writer: WorkspaceWriter,
+    policies: GroupPolicies,
+  ) {
+    policies.define(WORKSPACE, {
+      roles: settings.roles,
+      singleOwner: true,
+      preventRemovingLastOwner: true,
+      preventRemovingLastAdmin: false,
+      preventRoleEscalation: true,
+      preventSelfDemotion: policies.defaults.preventSelfDemotion,
+      softDeletes: true,
+      onLastOwnerErased: settings.onLastOwnerErased ?? policies.defaults.onLastOwnerErased,
+      hooks: this,
+    });
+  }
+
+  async authorize(tx: Db, workspace: Ref, actor: Ref): Promise<void> {
+    await this.access.authorize(actor, 'manage-members', workspace.id, tx);
+  }
+
+  admit(tx: Db, workspace: Ref): Promise<void> {
+    return this.hooks.assertSeats(tx, workspace);
+  }
+
+  async announce(tx: Db, events: readonly MemberEvent[]): Promise<void> {
+    await this.emitEach(tx, events, (event) => event.membership.groupId, mirrored);
+    const { roles } = this.settings;
+    const demoted = events
+      .filter((event) => event instanceof MemberRoleUpdated)
+      .filter(({ membership, oldRole }) => roles.level(membership.role) < roles.level(oldRole));
+    await this.revokeLinks(
+      tx,
+      demoted.map(({ membership }) => membership),
+    );
+  }
+
+  async ended(tx: Db, memberships: readonly Membership[]): Promise<void> {
+    await this.revokeLinks(tx, memberships);
+    await this.hooks.tellLeft(
+      tx,
+      memberships.map((ended) => ({ workspace: groupOf(ended), member: memberOf(ended) })),
+    );
+  }
+
+  handedOver(tx: Db, handovers: readonly { from: Ref; heir: Membership }[]): Promise<void> {
+    return this.emitEach(
+      tx,
+      handovers,
+      ({ heir }) => heir.groupId,
+      ({ from, heir }, workspace) =>
+        new WorkspaceOwnershipTransferred(workspace, from, memberOf(heir), null),
+    );
+  }
+
+  abandoned(tx: Db, workspaces: readonly Ref[], reason: EraseContext['reason']): Promise<void> {
+    return this.writer.destroy(tx, workspaces, reason);
+  }
+
+  /** Whoever made a link knows its token, and could use it to come back in their old role. */
+  private async revokeLinks(tx: Db, makers: readonly Membership[]): Promise<void> {
+    if (makers.length === 0) return;
+    await this.emitEach(
+      tx,
+      await this.invitations.revokeLinksOf(tx, makers),
+      (link) => link.workspaceId,
+      (link, workspace) => new WorkspaceInvitationRevoked(workspace, link, null),
+    );
+  }
+
+  /** A workspace that plain SQL has deleted has no events. */
+  private async emitEach<T>(
+    tx: Db,
+    items: readonly T[],
+    idOf: (item: T) => string,
+    eventOf: (item: T, workspace: Workspace) => object,
+  ): Promise<void> {
+    if (items.length === 0) return;
+    const workspaces = await this.store.byIds(tx, items.map(idOf));
+    for (const item of items) {
+      const workspace = workspaces.get(idOf(item));
+      if (workspace) tx.emit(eventOf(item, workspace));
+    }
+  }
+}
+
+function mirrored(event: MemberEvent, workspace: Workspace): object {
+  const { membership, actor } = event;
+  if (event instanceof MemberRoleUpdated) {
+    return new WorkspaceMemberRoleUpdated(workspace, membership, actor, event.oldRole);
+  }
+  const Mirror = event instanceof MemberAdded ? WorkspaceMemberAdded : WorkspaceMemberRemoved;
+  return new Mirror(workspace, membership, actor);
+}

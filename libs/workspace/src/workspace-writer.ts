@@ -1,0 +1,172 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { ObjectLiteral } from 'typeorm';
+import {
+  coreError,
+  HolderLocks,
+  HoldingsRegistry,
+  Limits,
+  notFound,
+  show,
+  sqlFailure,
+  SqlState,
+  UnitOfWork,
+  type Db,
+  type EraseContext,
+  type ManagerOptions,
+  type Ref,
+} from '../../core/src/index.js';
+import {
+  memberNotFound,
+  memberOf,
+  MembershipStore,
+  ownValues,
+  Roster,
+} from '../../membership/src/index.js';
+import { chosenSlug, slugsFor } from './slug.js';
+import { WorkspaceAccess } from './workspace-access.js';
+import { WorkspaceHooks } from './workspace-hooks.js';
+import { Workspace, workspaceRef } from './workspace.entity.js';
+import { workspaceError } from './workspace.errors.js';
+import {
+  WorkspaceCreated,
+  WorkspaceDeleted,
+  WorkspaceOwnershipTransferred,
+  WorkspaceRestored,
+  WorkspaceUpdated,
+} from './workspace.events.js';
+import { OWNER, WORKSPACE_SETTINGS, type WorkspaceSettings } from './workspace.options.js';
+import { WorkspaceStore } from './workspace.store.js';
+import type { WorkspaceValues } from './workspace.types.js';
+
+export function objectOf<T>(value: T, field: string): T {
+  if (typeof value === 'object' && value !== null && !Array.isArray(value)) return value;
+  throw coreError('INVALID_INPUT', `${field} must be an object, not ${show(value)}.`);
+}
+
+/** A workspace's life, from its founding to its deletion. */
+@Injectable()
+export class WorkspaceWriter {
+  constructor(
+    @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
+    private readonly access: WorkspaceAccess,
+    private readonly holders: HolderLocks,
+    private readonly holdings: HoldingsRegistry,
+    private readonly hooks: WorkspaceHooks,
+    private readonly limits: Limits,
+    private readonly memberships: MembershipStore,
+    private readonly roster: Roster,
+    private readonly store: WorkspaceStore,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  create(founder: Ref, given: WorkspaceValues, options?: ManagerOptions): Promise<Workspace> {
+    const values = { ...this.clean(given), name: this.limits.name(given.name, 'name') };
+    return this.work.transaction(options, async (tx) => {
+      const owner = await this.holders.pin(tx, founder);
+      for (const slug of values.slug ? [values.slug] : slugsFor(values.name)) {
+        const workspace = await this.store.insert(tx, { ...values, slug });
+        if (!workspace) continue;
+        tx.emit(new WorkspaceCreated(workspace, owner));
+        await this.roster.join(tx, workspaceRef(workspace.id), owner, { role: OWNER }, owner);
+        return workspace;
+      }
+      throw slugTaken(values.slug);
+    });
+  }
+
+  update(target: Ref, given: WorkspaceValues, actor: Ref | null, options?: ManagerOptions) {
+    const values = this.clean(given);
+    return this.work.transaction(options, async (tx) => {
+      await this.access.enter(tx, target, actor, 'update');
+      const workspace = await this.tryUpdate(tx, target, values);
+      if (!workspace) throw slugTaken(values.slug);
+      tx.emit(new WorkspaceUpdated(workspace, actor));
+      return workspace;
+    });
+  }
+
+  softDelete(target: Ref, actor: Ref | null, options?: ManagerOptions): Promise<Workspace> {
+    return this.work.transaction(options, async (tx) => {
+      await this.access.enter(tx, target, actor, 'delete');
+      const workspace = await this.store.softDelete(tx, target.id);
+      await this.hooks.tellDeleted(tx, [target], false);
+      tx.emit(new WorkspaceDeleted(workspace, actor, false));
+      return workspace;
+    });
+  }
+
+  restore(target: Ref, options?: ManagerOptions): Promise<Workspace> {
+    return this.work.transaction(options, async (tx) => {
+      const found = await this.store.lock(tx, target, { withDeleted: true });
+      if (!found.deletedAt) return found;
+      const others = slugsFor(found.slug);
+      for (let { slug } = found; ; slug = others.next().value) {
+        const workspace = await this.tryUpdate(tx, target, { slug, deletedAt: null });
+        if (!workspace) continue;
+        tx.emit(new WorkspaceRestored(workspace));
+        return workspace;
+      }
+    });
+  }
+
+  deletePermanently(target: Ref, options?: ManagerOptions): Promise<void> {
+    return this.work.transaction(options, async (tx) => {
+      await this.holders.seize(tx, target);
+      await this.store.lock(tx, target, { withDeleted: true });
+      await this.destroy(tx, [target], 'erase');
+    });
+  }
+
+  /** Plain SQL passes TypeORM's subscribers by, so the other modules are told here. */
+  async destroy(tx: Db, targets: readonly Ref[], reason: EraseContext['reason']): Promise<void> {
+    const deleted = await this.store.delete(
+      tx,
+      targets.map(({ id }) => id),
+    );
+    await this.holdings.purge(tx, targets, reason);
+    for (const workspace of deleted) tx.emit(new WorkspaceDeleted(workspace, null, true));
+  }
+
+  transfer(target: Ref, named: Ref, actor: Ref | null, options?: ManagerOptions): Promise<void> {
+    return this.work.transaction(options, async (tx) => {
+      const to = await this.holders.pin(tx, named);
+      const { workspace } = await this.access.enter(tx, target, actor, 'transfer-ownership');
+      const heir = await this.memberships.open(tx, target, to);
+      if (!heir?.live) throw memberNotFound(target, to);
+      if (heir.membership.role === OWNER) return;
+      const owner = await this.memberships.holderOf(tx, target, OWNER);
+      if (!owner) throw notFound(target);
+
+      const role = this.settings.fallbackRole;
+      await this.roster.change(tx, { membership: owner, live: true }, { role }, actor);
+      await this.roster.change(tx, heir, { role: OWNER, expiresAt: null }, actor);
+      tx.emit(new WorkspaceOwnershipTransferred(workspace, memberOf(owner), to, actor));
+    });
+  }
+
+  /** Undefined if the slug is taken. The savepoint keeps the transaction usable. */
+  private async tryUpdate(tx: Db, { id }: Ref, values: ObjectLiteral) {
+    try {
+      return await this.work.transaction(tx, (inner) => this.store.update(inner, id, values));
+    } catch (error) {
+      const { code, constraint } = sqlFailure(error) ?? {};
+      if (code !== SqlState.uniqueViolation || constraint !== 'belong_workspaces_slug_key')
+        throw error;
+      return undefined;
+    }
+  }
+
+  private clean(given: WorkspaceValues): WorkspaceValues {
+    const { name, slug, meta, ...own } = objectOf(given, 'A workspace');
+    return {
+      ...ownValues(own, this.store.table, Workspace),
+      ...(name !== undefined && { name: this.limits.name(name, 'name') }),
+      ...(slug !== undefined && { slug: chosenSlug(this.limits.name(slug, 'slug')) }),
+      ...(meta !== undefined && { meta: this.limits.json(meta, 'meta') }),
+    };
+  }
+}
+
+function slugTaken(slug: string | undefined) {
+  return workspaceError('SLUG_TAKEN', `Another workspace has the slug ${show(slug)}.`, { slug });
+}

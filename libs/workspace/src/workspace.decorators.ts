@@ -1,0 +1,38 @@
+import { createParamDecorator } from '@nestjs/common';
+import { coreError, RequestState, routeRule } from '../../core/src/index.js';
+import { CURRENT_WORKSPACE, type AbilityRouteRule } from './ability-check.js';
+import { WorkspaceGuard } from './workspace.guard.js';
+import type { WorkspaceAbilityName } from './workspace.types.js';
+
+/** Where the request names its workspace, by id or by slug. */
+export interface WorkspaceAbilityOptions {
+  /** A route parameter. Default `workspaceId`. */
+  param?: string;
+  /** A header, in place of a route parameter. */
+  header?: string;
+}
+
+/** Admits only members who have the ability in the request's workspace. Needs `WorkspaceGuard`. */
+export function WorkspaceAbility(
+  ability: WorkspaceAbilityName,
+  {
+    header,
+    param = header === undefined ? 'workspaceId' : undefined,
+  }: WorkspaceAbilityOptions = {},
+): ClassDecorator & MethodDecorator {
+  const rule = { ability, param, header: header?.toLowerCase() };
+  return routeRule<AbilityRouteRule>({
+    decorator: '@WorkspaceAbility',
+    guard: WorkspaceGuard,
+    ...rule,
+  });
+}
+
+/** The workspace that `@WorkspaceAbility` loaded. */
+export const CurrentWorkspace: () => ParameterDecorator = createParamDecorator(
+  (_: unknown, context) => {
+    const workspace = RequestState.of(context, '@CurrentWorkspace()').get(CURRENT_WORKSPACE);
+    if (workspace) return workspace;
+    throw coreError('INVALID_SETUP', '@CurrentWorkspace() needs @WorkspaceAbility on its route.');
+  },
+);

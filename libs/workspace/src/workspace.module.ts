@@ -1,0 +1,83 @@
+import { Module, type DynamicModule } from '@nestjs/common';
+import {
+  asAsync,
+  featureModule,
+  refuseSetup,
+  RouteRules,
+  type AsyncOptions,
+} from '../../core/src/index.js';
+import { withMemberships } from '../../membership/src/index.js';
+import { AbilityCheck, type AbilityRouteRule } from './ability-check.js';
+import { Assignments } from './assignments/assignments.js';
+import { InvitationIssuer } from './invitations/invitation-issuer.js';
+import { InvitationResponder } from './invitations/invitation-responder.js';
+import { InvitationService } from './invitations/invitation.service.js';
+import { InvitationStore } from './invitations/invitation.store.js';
+import { Invitees } from './invitations/invitees.js';
+import { WorkspaceAccess } from './workspace-access.js';
+import { WorkspaceHooks } from './workspace-hooks.js';
+import { WorkspacePolicy } from './workspace-policy.js';
+import { WorkspaceWriter } from './workspace-writer.js';
+import type { Workspace } from './workspace.entity.js';
+import { WorkspaceGuard } from './workspace.guard.js';
+import { WorkspaceHoldings } from './workspace.holdings.js';
+import {
+  resolveWorkspaceOptions,
+  WORKSPACE_SETTINGS,
+  type WorkspaceOptions,
+} from './workspace.options.js';
+import { workspaceSchema } from './workspace.schema.js';
+import { WorkspaceService } from './workspace.service.js';
+import { WorkspaceStore } from './workspace.store.js';
+
+const STATICS = ['entity', 'invitationEntity'] as const;
+const shared = [AbilityCheck, InvitationService, WorkspaceHooks, WorkspaceService];
+
+/** Teams with one owner, abilities, shared rows and invitations. It brings memberships with it. */
+@Module({})
+export class WorkspaceModule {
+  constructor(rules: RouteRules, abilities: AbilityCheck) {
+    rules.validate<AbilityRouteRule>(WorkspaceGuard, (rule) => abilities.problemOf(rule));
+  }
+
+  static forRoot<W extends Workspace = Workspace>(options?: WorkspaceOptions<W>): DynamicModule {
+    return this.forRootAsync(asAsync(options, STATICS));
+  }
+
+  static forRootAsync<W extends Workspace = Workspace>(
+    options: AsyncOptions<WorkspaceOptions<W>, 'entity' | 'invitationEntity'>,
+  ): DynamicModule {
+    const { entity, invitationEntity } = options;
+    // Said here, because TypeORM would fail first, and without the cause.
+    if (typeof entity === 'function' && entity.name !== 'Workspace') {
+      refuseSetup('WorkspaceModule', [
+        `Name your subclass Workspace, not ${entity.name}: foreign keys find it by that name. ` +
+          'Import the base as `Workspace as BaseWorkspace`.',
+      ]);
+    }
+    return featureModule({
+      module: WorkspaceModule,
+      schema: workspaceSchema,
+      subclasses: [entity, invitationEntity],
+      options,
+      statics: STATICS,
+      token: WORKSPACE_SETTINGS,
+      resolve: resolveWorkspaceOptions,
+      imports: [withMemberships()],
+      providers: [
+        ...shared,
+        Assignments,
+        InvitationIssuer,
+        InvitationResponder,
+        InvitationStore,
+        Invitees,
+        WorkspaceAccess,
+        WorkspaceHoldings,
+        WorkspacePolicy,
+        WorkspaceStore,
+        WorkspaceWriter,
+      ],
+      exports: shared,
+    });
+  }
+}

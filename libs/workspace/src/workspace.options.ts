@@ -1,0 +1,140 @@
+import {
+  isPlainObject,
+  OptionsReader,
+  type EntityClass,
+  type HoldingsContext,
+  type Ref,
+} from '../../core/src/index.js';
+import {
+  readRoles,
+  RoleSet,
+  type GroupOptions,
+  type RoleDefinitions,
+} from '../../membership/src/index.js';
+import type { InvitationOptions } from './invitations/invitation.types.js';
+import { WorkspaceInvitation } from './invitations/workspace-invitation.entity.js';
+import { Workspace } from './workspace.entity.js';
+import type { AbilityRule } from './workspace.types.js';
+
+/** The options of `WorkspaceModule`. `W` is the app's subclass of `Workspace`. */
+export interface WorkspaceOptions<W extends Workspace = Workspace> {
+  /** Adds to, or changes, owner 100, admin 50, editor 30, contributor 20, member 10 and viewer 5. */
+  roles?: RoleDefinitions;
+  /** Other names for roles, as `{ guest: 'viewer' }`. The role's own name is stored. */
+  aliases?: Readonly<Record<string, string>>;
+  /** The role of a member or an invitation that names none. Default `member`. */
+  defaultRole?: string;
+  /** The old owner's role after a transfer. Default `member`. */
+  fallbackRole?: string;
+  /** Adds to, or replaces, the built-in abilities. */
+  abilities?: Readonly<Record<string, AbilityRule<W>>>;
+  /** What erasing an owner does. By default as in `MembershipModule`, which is `'refuse'`. */
+  onLastOwnerErased?: GroupOptions['onLastOwnerErased'];
+  /** Caps members plus pending invitations. Null, the default, is no cap. */
+  seatLimit?:
+    | number
+    | null
+    | ((workspace: Ref, context: HoldingsContext) => number | null | Promise<number | null>);
+  invitations?: InvitationOptions<W>;
+  /** The app's subclass of `Workspace`. It must keep that class name. */
+  entity?: EntityClass<W>;
+  /** The app's subclass of `WorkspaceInvitation`. */
+  invitationEntity?: EntityClass<WorkspaceInvitation>;
+}
+
+export const WORKSPACE_SETTINGS = Symbol('WorkspaceSettings');
+export const OWNER = 'owner';
+
+export interface WorkspaceSettings {
+  roles: RoleSet;
+  defaultRole: string;
+  fallbackRole: string;
+  abilities: ReadonlyMap<string, AbilityRule>;
+  onLastOwnerErased: WorkspaceOptions['onLastOwnerErased'];
+  seatLimit: NonNullable<WorkspaceOptions['seatLimit']> | null;
+  invitations: Pick<InvitationOptions, 'deliver' | 'emailOf'> & {
+    expiresIn: number;
+    requireVerifiedEmail: boolean;
+  };
+}
+
+const ROLES = { owner: 100, admin: 50, editor: 30, contributor: 20, member: 10, viewer: 5 };
+
+const ABILITIES = {
+  'edit-content': ['owner', 'admin', 'editor', 'contributor'],
+  update: ['owner', 'admin', 'editor'],
+  'manage-members': ['owner', 'admin'],
+  'manage-invitations': ['owner', 'admin'],
+  'transfer-ownership': ['owner'],
+  'manage-billing': ['owner'],
+  delete: ['owner'],
+};
+
+const SEVEN_DAYS = 7 * 86_400_000;
+
+type Reader = OptionsReader<WorkspaceOptions>;
+
+export function resolveWorkspaceOptions(options: WorkspaceOptions | undefined): WorkspaceSettings {
+  return OptionsReader.resolve('WorkspaceModule', options, (read) => {
+    read.subclass('entity', Workspace);
+    read.subclass('invitationEntity', WorkspaceInvitation);
+    const roles = readRoleSet(read);
+    const role = (key: 'defaultRole' | 'fallbackRole') => {
+      const [name = 'member'] = roles.checked(key, [read.raw(key) ?? 'member']);
+      if (name === OWNER) read.problem(`${key} cannot be owner: a workspace has only one.`);
+      return name;
+    };
+    const invitations = read.group('invitations');
+    const isLimit = (value: unknown) =>
+      value === null ||
+      typeof value === 'function' ||
+      (Number.isSafeInteger(value) && (value as number) >= 1);
+    const settings = {
+      roles,
+      defaultRole: role('defaultRole'),
+      fallbackRole: role('fallbackRole'),
+      abilities: readAbilities(read, roles),
+      onLastOwnerErased: read.oneOf('onLastOwnerErased', ['refuse', 'hand-over']),
+      seatLimit:
+        read.checked('seatLimit', 'a whole number from 1, a function or null', isLimit) ?? null,
+      invitations: {
+        expiresIn: invitations.duration('expiresIn', 1) ?? SEVEN_DAYS,
+        deliver: invitations.function('deliver'),
+        emailOf: invitations.function('emailOf'),
+        requireVerifiedEmail: invitations.boolean('requireVerifiedEmail') ?? false,
+      },
+    };
+    for (const problem of roles.problems) read.problem(problem);
+    return settings;
+  });
+}
+
+function readRoleSet(read: Reader): RoleSet {
+  const roles = new RoleSet({
+    roles: { ...ROLES, ...readRoles(read) },
+    ownerRoles: [OWNER],
+    adminRoles: ['admin'],
+    aliases: read.checked('aliases', 'an object of roles by alias', isPlainObject),
+  });
+  if (roles.all.some(({ name, level }) => name !== OWNER && level >= roles.level(OWNER))) {
+    read.problem("Every other role's level must be below the owner's.");
+  }
+  return roles;
+}
+
+function readAbilities(read: Reader, roles: RoleSet): Map<string, AbilityRule> {
+  const own = read.checked(
+    'abilities',
+    'an object that gives each ability a list of roles or a function',
+    (value) =>
+      isPlainObject(value) &&
+      Object.values(value).every((rule) => Array.isArray(rule) || typeof rule === 'function'),
+  );
+  const all: Record<string, AbilityRule> = { view: roles.names, ...ABILITIES, ...own };
+  return new Map(
+    Object.entries(all).map(([name, rule]) => [
+      name,
+      typeof rule === 'function' ? rule : roles.checked(`abilities.${name}`, rule),
+    ]),
+  );
+}

@@ -1,0 +1,45 @@
+import type { EntityManager } from 'typeorm';
+import type { Ref, RefLike } from '../../core/src/index.js';
+import type { Workspace } from './workspace.entity.js';
+
+/** The roles that every workspace has. */
+export type WorkspaceRole = 'owner' | 'admin' | 'editor' | 'contributor' | 'member' | 'viewer';
+
+/** A built-in ability, or one of the app's own. */
+export type WorkspaceAbilityName =
+  | 'view'
+  | 'edit-content'
+  | 'update'
+  | 'manage-members'
+  | 'manage-invitations'
+  | 'transfer-ownership'
+  | 'manage-billing'
+  | 'delete'
+  | (string & {});
+
+/** A workspace, its ref or its id. */
+export type WorkspaceLike = RefLike | string;
+
+/** What a function that decides an ability is told. It is asked about members only. */
+export interface AbilityContext<W extends Workspace = Workspace> {
+  actor: Ref;
+  role: string;
+  workspace: W;
+  /** For queries. During a write it is that write's transaction. */
+  manager: EntityManager;
+}
+
+/** The roles that have an ability, or a function that decides. Only `true` allows. */
+export type AbilityRule<W extends Workspace = Workspace> =
+  readonly string[] | ((context: AbilityContext<W>) => boolean | Promise<boolean>);
+
+/** What an app may set: `name`, `slug`, `meta` and its subclass's own columns. */
+export type WorkspaceValues<W extends Workspace = Workspace> = Partial<
+  Omit<W, Exclude<keyof Workspace, 'name' | 'slug' | 'meta'>>
+>;
+
+/** A new workspace. Without a slug, one is made of the name. */
+export type CreateWorkspace<W extends Workspace = Workspace> = WorkspaceValues<W> & {
+  name: string;
+  owner: RefLike;
+};
