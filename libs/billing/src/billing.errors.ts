@@ -1,1 +1,20 @@
-export const BILLING_ERRORS = {} as const;
+import { errorFactory } from '../../core/src/index.js';
+
+export const BILLING_ERRORS = {
+  QUOTA_EXCEEDED: 402,
+  FEATURE_REQUIRED: 402,
+  PAYMENT_REQUIRED: 402,
+  PAYMENT_DECLINED: 402,
+  PLAN_EXISTS: 409,
+  PLAN_RETIRED: 409,
+  PLAN_NOT_FOR_SALE: 409,
+  ALREADY_SUBSCRIBED: 409,
+  SUBSCRIPTION_ENDED: 409,
+  CONTACT_NOT_MEMBER: 409,
+  NO_PAYMENT_PROVIDER: 409,
+  NO_CUSTOMER: 409,
+  INVALID_WEBHOOK: 400,
+  PAYMENT_PROVIDER_FAILED: 502,
+} as const;
+
+export const billingError = errorFactory(BILLING_ERRORS);

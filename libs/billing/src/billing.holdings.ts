@@ -1,0 +1,67 @@
+import { Injectable } from '@nestjs/common';
+import {
+  HoldingsRegistry,
+  sql,
+  UnitOfWork,
+  type HoldingsContext,
+  type ModuleHoldings,
+  type Ref,
+  type RefColumns,
+} from '../../core/src/index.js';
+import { SubscriptionCanceled } from './billing.events.js';
+import { CustomerStore } from './payments/customer.store.js';
+import { Payments } from './payments/payments.js';
+import { UsageStore } from './quotas/usage.store.js';
+import { SubscriptionStore } from './subscriptions/subscription.store.js';
+
+/** Usage, subscriptions and customers. The counts are of usage rows and subscriptions. */
+@Injectable()
+export class BillingHoldings implements ModuleHoldings {
+  readonly name = 'billing';
+  readonly references: RefColumns[];
+
+  constructor(
+    private readonly customers: CustomerStore,
+    private readonly payments: Payments,
+    private readonly subscriptions: SubscriptionStore,
+    private readonly usage: UsageStore,
+    private readonly work: UnitOfWork,
+    registry: HoldingsRegistry,
+  ) {
+    this.references = [customers, subscriptions, usage].map(({ table }) => ({
+      table,
+      type: sql`holder_type`,
+      id: sql`holder_id`,
+    }));
+    registry.add(this);
+  }
+
+  /** Looks at no limit, so it cannot make a claim fail. */
+  async move(from: Ref, to: Ref, context: HoldingsContext): Promise<number> {
+    const tx = this.work.db(context);
+    await this.customers.reassign(tx, [from], to);
+    for (const ended of await this.subscriptions.endDoubles(tx, from, to)) {
+      tx.emit(new SubscriptionCanceled(ended));
+    }
+    const subscriptions = await this.subscriptions.move(tx, from, to);
+    const moved = subscriptions + (await this.usage.move(tx, from, to));
+    if (moved > 0) await this.usage.followPeriod(tx, to);
+    return moved;
+  }
+
+  async erase(holders: readonly Ref[], context: HoldingsContext): Promise<number> {
+    const tx = this.work.db(context);
+    await this.payments.abandon(tx, holders);
+    return (await this.subscriptions.erase(tx, holders)) + (await this.usage.erase(tx, holders));
+  }
+
+  async export(holder: Ref, context: HoldingsContext): Promise<object> {
+    const db = this.work.db(context);
+    const subscriptions = await this.subscriptions.all(db, holder);
+    return {
+      subscriptions: subscriptions.map((held) => ({ ...held, plan: held.plan.slug })),
+      usage: await this.usage.export(db, holder),
+      customers: await this.customers.of(db, holder),
+    };
+  }
+}

@@ -1,0 +1,86 @@
+import type { Ref } from '../../../core/src/index.js';
+import type { Plan, PlanInterval } from '../plans/plan.entity.js';
+import { MANUAL, type SubscriptionStatus } from '../subscriptions/subscription.entity.js';
+
+/** Part of every request that changes something at a provider. */
+export interface ProviderRequest {
+  /** The same for a repeat of the same request. */
+  idempotencyKey: string;
+}
+
+/** A page of the provider's, to send the payer to. */
+export interface PaymentPage {
+  url: string;
+}
+
+/** A subscription as its provider has it now. */
+export interface ProviderSubscription {
+  id: string;
+  customerId: string;
+  /** Finds the plan, by its `providerPriceId`. */
+  priceId: string;
+  /** The plan that the checkout was for, in case no plan has the price any more. */
+  planId?: string;
+  /** By default the plan's. */
+  interval?: PlanInterval;
+  quantity: number;
+  status: SubscriptionStatus;
+  /** Periods are counted from here. */
+  anchorAt: Date;
+  trialEndsAt: Date | null;
+  /** When it ended or will end. */
+  endsAt: Date | null;
+}
+
+/**
+ * Charges for subscriptions. No method is ever called in a transaction. A `BelongError` that one
+ * throws reaches the caller; any other error is logged and becomes PAYMENT_PROVIDER_FAILED.
+ */
+export interface PaymentProvider {
+  /** Stored with each subscription, so it must never change. */
+  readonly name: string;
+  /** Creates the holder's customer, or updates it for this contact, and gives its id. */
+  saveCustomer(
+    request: ProviderRequest & { customerId: string | null; holder: Ref; contact: Ref },
+  ): Promise<string>;
+  /** Once the customer has paid, the provider's webhook must call `PaymentService.sync`. */
+  checkout(
+    request: ProviderRequest & {
+      customerId: string;
+      holder: Ref;
+      plan: Plan;
+      quantity: number;
+      trialDays: number;
+    },
+  ): Promise<PaymentPage>;
+  /** Where the customer manages cards and invoices. */
+  portal(request: ProviderRequest & { customerId: string; holder: Ref }): Promise<PaymentPage>;
+  /** Null if the provider has no such subscription. */
+  retrieve(id: string): Promise<ProviderSubscription | null>;
+  /** Without `changesPlan` only the quantity changes, and the customer keeps their price. */
+  changePlan(
+    id: string,
+    request: ProviderRequest & { plan: Plan; quantity: number; changesPlan: boolean },
+  ): Promise<void>;
+  /** Must do nothing if the subscription has ended. */
+  cancel(id: string, request: ProviderRequest & { immediately: boolean }): Promise<void>;
+  resume(id: string, request: ProviderRequest): Promise<void>;
+}
+
+const METHODS = [
+  'saveCustomer',
+  'checkout',
+  'portal',
+  'retrieve',
+  'changePlan',
+  'cancel',
+  'resume',
+] as const;
+
+export const PROVIDER_HINT = `a PaymentProvider, with a name other than "${MANUAL}" and ${METHODS.join(', ')}`;
+
+export function isProvider(value: unknown): boolean {
+  const provider = value as Partial<PaymentProvider> | null;
+  if (typeof provider?.name !== 'string' || ['', MANUAL].includes(provider.name)) return false;
+  return METHODS.every((method) => typeof provider[method] === 'function');
+}

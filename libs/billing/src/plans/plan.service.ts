@@ -1,0 +1,63 @@
+import { Injectable } from '@nestjs/common';
+import {
+  Limits,
+  UnitOfWork,
+  type ManagerOptions,
+  type Page,
+  type PageOptions,
+} from '../../../core/src/index.js';
+import { flagOf } from '../billing-input.js';
+import { checkedChanges, checkedPlan, type PlanChanges, type PlanValues } from './plan-values.js';
+import type { Plan } from './plan.entity.js';
+import { PlanStore, type PlanLike } from './plan.store.js';
+
+/** Which plans to list. By default, those on offer. */
+export interface PlanListOptions extends PageOptions, ManagerOptions {
+  withRetired?: boolean;
+  withHidden?: boolean;
+}
+
+/** The plans that holders can subscribe to. */
+@Injectable()
+export class PlanService {
+  constructor(
+    private readonly limits: Limits,
+    private readonly store: PlanStore,
+    private readonly work: UnitOfWork,
+  ) {}
+
+  /** Throws PLAN_EXISTS if the slug is taken. */
+  async create(values: PlanValues, options?: ManagerOptions): Promise<Plan> {
+    const plan = checkedPlan(values, this.limits);
+    return this.work.transaction(options, (tx) => this.store.insert(tx, plan));
+  }
+
+  /** New limits and features reach the plan's subscribers at once. */
+  async update(plan: PlanLike, changes: PlanChanges, options?: ManagerOptions): Promise<Plan> {
+    const key = this.store.keyOf(plan);
+    const values = checkedChanges(changes, this.limits);
+    return this.work.transaction(options, (tx) => this.store.update(tx, key, values));
+  }
+
+  /** Closes the plan to new subscribers. Those who have it keep it. */
+  async retire(plan: PlanLike, options?: ManagerOptions): Promise<Plan> {
+    return this.store.setRetired(this.work.db(options), this.store.keyOf(plan), true);
+  }
+
+  /** Opens a retired plan again. */
+  async restore(plan: PlanLike, options?: ManagerOptions): Promise<Plan> {
+    return this.store.setRetired(this.work.db(options), this.store.keyOf(plan), false);
+  }
+
+  /** Also finds retired and hidden plans. */
+  async find(plan: PlanLike, options?: ManagerOptions): Promise<Plan | null> {
+    return this.store.find(this.work.db(options), this.store.keyOf(plan));
+  }
+
+  /** The cheapest first. */
+  async list(options?: PlanListOptions): Promise<Page<Plan>> {
+    const retired = flagOf(options?.withRetired, 'withRetired');
+    const hidden = flagOf(options?.withHidden, 'withHidden');
+    return this.store.page(this.work.db(options), { retired, hidden }, options);
+  }
+}

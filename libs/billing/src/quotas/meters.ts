@@ -1,0 +1,97 @@
+import { Inject, Injectable } from '@nestjs/common';
+import {
+  HolderLocks,
+  sql,
+  UnitOfWork,
+  type Db,
+  type ManagerOptions,
+} from '../../../core/src/index.js';
+import { QuotaExceeded, QuotaWarning } from '../billing.events.js';
+import { BILLING_SETTINGS, type BillingSettings } from '../billing.options.js';
+import { NOW } from '../calendar.js';
+import { Entitlements } from '../subscriptions/entitlements.js';
+import { QuotaExceededError, type Quota } from './quota.js';
+import { OVER, UsageStore, type Change, type Meter, type Reading } from './usage.store.js';
+
+/** Reads and moves usage, and sends the events that are due. */
+@Injectable()
+export class Meters {
+  private readonly lookUp;
+
+  constructor(
+    @Inject(BILLING_SETTINGS) private readonly settings: BillingSettings,
+    private readonly entitlements: Entitlements,
+    private readonly locks: HolderLocks,
+    private readonly store: UsageStore,
+    private readonly work: UnitOfWork,
+  ) {
+    this.lookUp = work.gather((meters: Meter[], db) => store.read(db, meters));
+  }
+
+  async read(meter: Meter, options?: ManagerOptions): Promise<Quota> {
+    return this.quotaOf(meter, await this.lookUp(meter, options));
+  }
+
+  async readAll(db: Db, meters: Meter[]): Promise<Quota[]> {
+    const readings = await this.store.read(db, meters);
+    return meters.map((meter, index) => this.quotaOf(meter, readings[index]));
+  }
+
+  /** Taking nothing is no use, so it passes even over the limit. */
+  consume(meter: Meter, amount: number, options?: ManagerOptions): Promise<Quota> {
+    return this.write(meter, plus(amount), amount > 0 ? amount : null, options);
+  }
+
+  record(meter: Meter, amount: number, options?: ManagerOptions): Promise<Quota> {
+    return this.write(meter, plus(amount), null, options);
+  }
+
+  set(meter: Meter, amount: number, options?: ManagerOptions): Promise<Quota> {
+    return this.write(meter, () => sql`${amount}::numeric`, null, options);
+  }
+
+  /** Gives nothing back from `until` on: what was taken in one period is no credit in the next. */
+  decrement(meter: Meter, amount: number, until: Date | null, options?: ManagerOptions) {
+    const due = sql`CASE WHEN ${until}::timestamptz <= ${NOW} THEN 0 ELSE ${amount}::numeric END`;
+    return this.write(meter, (used) => sql`greatest(${used} - ${due}, 0)`, null, options);
+  }
+
+  /** The event is sent at once: the error will undo the transaction, and the refusal stands. */
+  refusal({ holder }: Meter, quota: Quota, amount: number): QuotaExceededError {
+    this.work.pool.emit(new QuotaExceeded(holder, quota, amount));
+    return new QuotaExceededError(quota, amount);
+  }
+
+  /** With `taken`, the write happens only if usage stays within the limit. */
+  private write(named: Meter, change: Change, taken: number | null, options?: ManagerOptions) {
+    return this.work.transaction(options, async (tx) => {
+      const meter = { ...named, holder: await this.locks.pin(tx, named.holder) };
+      const reading = await this.store.write(tx, meter, change, taken !== null);
+      if (!reading && taken !== null) throw this.refusal(meter, await this.read(meter, tx), taken);
+      const quota = this.quotaOf(meter, reading);
+      if (this.announce(tx, meter, reading!)) {
+        await this.store.markNotified(tx, meter, reading!.level);
+      }
+      return quota;
+    });
+  }
+
+  private announce(tx: Db, { holder }: Meter, { quota, level, notified }: Reading): boolean {
+    const marks = [...this.settings.warnAt, OVER].filter((at) => notified < at && at <= level);
+    for (const at of marks) {
+      tx.emit(
+        at === OVER ? new QuotaExceeded(holder, quota, null) : new QuotaWarning(holder, quota, at),
+      );
+    }
+    return marks.length > 0;
+  }
+
+  private quotaOf({ holder }: Meter, reading: Reading | undefined): Quota {
+    if (!reading) this.entitlements.refuseUnplanned(holder);
+    return reading!.quota;
+  }
+}
+
+function plus(amount: number): Change {
+  return (used) => sql`(${used} + ${amount}::numeric)`;
+}

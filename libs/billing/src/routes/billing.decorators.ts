@@ -1,0 +1,60 @@
+import { UseInterceptors } from '@nestjs/common';
+import { coreError } from '../../../core/src/index.js';
+import { amountOf, invalid, quotaKeyOf } from '../billing-input.js';
+import { BillingInterceptor } from './billing.interceptor.js';
+import { addDemand, type Demand, type Priced, type RouteHolder } from './route-demands.js';
+
+/** Whose plan a route asks about. */
+export interface RequiresFeatureOptions {
+  /** By default the workspace that `@WorkspaceAbility` admitted, and without one the actor. */
+  holder?: RouteHolder;
+}
+
+/** What a route takes, and from whom. */
+export interface ConsumesQuotaOptions extends RequiresFeatureOptions {
+  /** Default 1. A function sees the request before any pipe has validated it. */
+  amount?: Priced['amount'];
+}
+
+/** Answers 402 unless the holder's plans have the feature. It runs after every guard. */
+export function RequiresFeature(
+  feature: string,
+  { holder }: RequiresFeatureOptions = {},
+): ClassDecorator & MethodDecorator {
+  return demanding('@RequiresFeature', () => {
+    if (typeof feature === 'string' && feature.trim() !== '') return { feature, holder };
+    throw invalid('The feature', 'a name', feature);
+  });
+}
+
+/** Takes from a quota before the handler, or answers 402. It is given back if the handler throws. */
+export function ConsumesQuota(
+  key: string,
+  { amount = 1, holder }: ConsumesQuotaOptions = {},
+): MethodDecorator {
+  return demanding('@ConsumesQuota', () => ({
+    key: quotaKeyOf(key),
+    amount: typeof amount === 'function' ? amount : amountOf(amount),
+    holder,
+  }));
+}
+
+/** The decorator brings its own interceptor, so that there is no guard to forget. */
+function demanding(name: string, make: () => Demand): ClassDecorator & MethodDecorator {
+  const demand = checked(name, make);
+  return (target: object, key?: string | symbol, descriptor?: PropertyDescriptor) => {
+    addDemand((descriptor?.value as object | undefined) ?? target, demand);
+    UseInterceptors(BillingInterceptor)(target, key!, descriptor!);
+  };
+}
+
+function checked(name: string, make: () => Demand): Demand {
+  try {
+    const demand = make();
+    const { holder = 'actor' } = demand;
+    if (typeof holder === 'function' || holder === 'actor' || holder === 'workspace') return demand;
+    throw invalid('holder', '"actor", "workspace" or a function', holder);
+  } catch (error) {
+    throw coreError('INVALID_SETUP', `${name}: ${(error as Error).message}`);
+  }
+}

@@ -1,0 +1,230 @@
+import { Injectable } from '@nestjs/common';
+import {
+  Limits,
+  sql,
+  Tables,
+  type Db,
+  type Page,
+  type PageOptions,
+  type Ref,
+  type Row,
+  type Sql,
+  type Table,
+} from '../../../core/src/index.js';
+import { currentPeriod, NOW, PERIOD_MONTHS, STAMP } from '../calendar.js';
+import { heldBy, heldByAny } from '../holder-columns.js';
+import type { ProviderSubscription } from '../payments/payment-provider.js';
+import type { Plan } from '../plans/plan.entity.js';
+import { PlanStore } from '../plans/plan.store.js';
+import { IS_OPEN } from './entitlements.js';
+import { MANUAL, Subscription } from './subscription.entity.js';
+
+/** What a holder takes. */
+export interface Order {
+  plan: Plan;
+  quantity: number;
+}
+
+/** What a provider said of a subscription, and when it was asked. */
+export interface Report {
+  provider: string;
+  state: ProviderSubscription;
+  askedAt: string;
+}
+
+const PERIOD = currentPeriod(PERIOD_MONTHS);
+
+const STATUS = sql`CASE
+  WHEN NOT ${IS_OPEN} THEN 'canceled'
+  WHEN s.standing <> 'good' THEN s.standing
+  WHEN s.trial_ends_at > ${NOW} THEN 'trialing'
+  ELSE 'active' END`;
+
+/** A subscription's status and period are never stored, so no job has to keep them current. */
+@Injectable()
+export class SubscriptionStore {
+  readonly table: Table<Subscription>;
+
+  constructor(
+    private readonly limits: Limits,
+    private readonly plans: PlanStore,
+    tables: Tables,
+  ) {
+    this.table = tables.of(Subscription);
+  }
+
+  async find(db: Db, id: string): Promise<Subscription | undefined> {
+    return (await this.select(db, sql`s.id = ${id}`))[0];
+  }
+
+  async lock(tx: Db, id: string): Promise<Subscription | undefined> {
+    await tx.run(sql`SELECT FROM ${this.table} WHERE id = ${id} FOR UPDATE`);
+    return this.find(tx, id);
+  }
+
+  async ofProvider(db: Db, provider: string, id: string): Promise<Subscription | undefined> {
+    return (await this.select(db, sql`s.provider = ${provider} AND s.provider_id = ${id}`))[0];
+  }
+
+  all(db: Db, holder: Ref): Promise<Subscription[]> {
+    return this.select(db, heldBy('s', holder));
+  }
+
+  async page(
+    db: Db,
+    holder: Ref,
+    withEnded: boolean,
+    options?: PageOptions,
+  ): Promise<Page<Subscription>> {
+    const columns = [
+      [sql`s.created_at`, 'timestamp'],
+      [sql`s.id`, 'uuid'],
+    ] as const;
+    const pager = this.limits.page({ columns, descending: true }, options);
+    const rows = await db.rows(sql`
+      SELECT ${pager.cursor}, ${this.selection(this.table)}
+      WHERE ${sql.and(heldBy('s', holder), pager.after, !withEnded && IS_OPEN)}
+      ${pager.orderAndLimit}`);
+    const page = pager.of(rows, (row) => row);
+    return { ...page, items: await this.hydrate(db, page.items) };
+  }
+
+  /** Whether the holder has the plan now, and whether they ever had it. */
+  async history(db: Db, holder: Ref, plan: Plan): Promise<{ has: boolean; had: boolean }> {
+    const row = await db.first<{ has: boolean; had: boolean }>(sql`
+      SELECT count(*) FILTER (WHERE s.plan_id = ${plan.id} AND ${IS_OPEN}) > 0 AS has,
+        count(*) FILTER (WHERE ${plan.id} IN (s.plan_id, s.first_plan_id)) > 0 AS had
+      FROM ${this.table} s
+      WHERE ${heldBy('s', holder)} AND s.standing <> 'incomplete'`);
+    return row!;
+  }
+
+  async insert(tx: Db, holder: Ref, order: Order, trialDays: number): Promise<Subscription> {
+    // In hours, since a day of the connection's time zone can have 23 or 25.
+    const anchor = sql`${STAMP} + make_interval(hours => ${trialDays * 24})`;
+    const [created] = await this.write(
+      tx,
+      sql`INSERT INTO ${this.table} (
+        id, holder_type, holder_id, plan_id, first_plan_id, quantity, billing_interval,
+        standing, provider, anchor_at, trial_ends_at, created_at, updated_at)
+      VALUES (
+        gen_random_uuid(), ${holder.type}, ${holder.id}, ${order.plan.id}, ${order.plan.id},
+        ${order.quantity}, ${order.plan.interval}, 'good', ${MANUAL},
+        ${anchor}, ${trialDays > 0 ? anchor : null}, ${STAMP}, ${STAMP})`,
+    );
+    return created!;
+  }
+
+  /** Another interval starts a new period now, unless a trial has yet to end. */
+  change(tx: Db, { id, planId, interval }: Subscription, { plan, quantity }: Order) {
+    const restarts = plan.id !== planId && plan.interval !== interval;
+    const restart = sql`, billing_interval = ${plan.interval},
+      anchor_at = greatest(anchor_at, ${STAMP})`;
+    const rest = restarts ? restart : sql``;
+    return this.update(tx, id, sql`plan_id = ${plan.id}, quantity = ${quantity} ${rest}`);
+  }
+
+  end(tx: Db, id: string, immediately: boolean): Promise<Subscription> {
+    const when = immediately ? STAMP : sql`least(s.ends_at, (SELECT period_end FROM ${PERIOD} c))`;
+    return this.update(tx, id, sql`ends_at = ${when}`);
+  }
+
+  resume(tx: Db, id: string): Promise<Subscription> {
+    return this.update(tx, id, sql`ends_at = NULL`);
+  }
+
+  endAll(tx: Db, holders: readonly Ref[]): Promise<Subscription[]> {
+    return this.write(
+      tx,
+      sql`UPDATE ${this.table} s SET ends_at = ${STAMP}, updated_at = ${STAMP}
+        WHERE ${heldByAny('s', holders)} AND ${IS_OPEN}`,
+    );
+  }
+
+  /** Undefined if the row holds the answer to a later question. */
+  async record(tx: Db, holder: Ref, plan: Plan, { provider, state, askedAt }: Report) {
+    const { status } = state;
+    const standing = ['active', 'trialing', 'canceled'].includes(status) ? 'good' : status;
+    // The provider's clock may be ahead of the database's.
+    const ended = sql`least(${state.endsAt}::timestamptz, ${STAMP})`;
+    const [recorded] = await this.write(
+      tx,
+      sql`INSERT INTO ${this.table} AS s (
+        id, holder_type, holder_id, plan_id, first_plan_id, quantity, billing_interval,
+        standing, provider, provider_id, synced_at, anchor_at, trial_ends_at, ends_at,
+        created_at, updated_at)
+      VALUES (
+        gen_random_uuid(), ${holder.type}, ${holder.id}, ${plan.id}, ${plan.id},
+        ${state.quantity}, ${state.interval ?? plan.interval},
+        ${standing}, ${provider}, ${state.id}, ${askedAt},
+        ${state.anchorAt}, ${state.trialEndsAt}, ${status === 'canceled' ? ended : state.endsAt},
+        ${STAMP}, ${STAMP})
+      ON CONFLICT (provider, provider_id) WHERE provider_id IS NOT NULL DO UPDATE SET
+        plan_id = EXCLUDED.plan_id, quantity = EXCLUDED.quantity,
+        billing_interval = EXCLUDED.billing_interval, standing = EXCLUDED.standing,
+        synced_at = EXCLUDED.synced_at, anchor_at = EXCLUDED.anchor_at,
+        trial_ends_at = EXCLUDED.trial_ends_at, ends_at = EXCLUDED.ends_at,
+        updated_at = EXCLUDED.updated_at
+      WHERE s.synced_at <= EXCLUDED.synced_at`,
+    );
+    return recorded;
+  }
+
+  /** Ends the giver's free subscriptions that the receiver has too, or claims would stack them. */
+  endDoubles(tx: Db, from: Ref, to: Ref): Promise<Subscription[]> {
+    return this.write(
+      tx,
+      sql`UPDATE ${this.table} s SET ends_at = ${STAMP}, updated_at = ${STAMP}
+        WHERE ${heldBy('s', from)} AND ${IS_OPEN} AND s.provider = ${MANUAL} AND s.plan_id IN (
+          SELECT s.plan_id FROM ${this.table} s JOIN ${this.plans.table} p ON p.id = s.plan_id
+          WHERE ${heldBy('s', to)} AND ${IS_OPEN} AND p.price = 0)`,
+    );
+  }
+
+  move(tx: Db, from: Ref, to: Ref): Promise<number> {
+    return tx.run(sql`
+      UPDATE ${this.table} s SET holder_type = ${to.type}, holder_id = ${to.id}
+      WHERE ${heldBy('s', from)}`);
+  }
+
+  erase(tx: Db, holders: readonly Ref[]): Promise<number> {
+    return tx.run(sql`DELETE FROM ${this.table} s WHERE ${heldByAny('s', holders)}`);
+  }
+
+  private async update(tx: Db, id: string, assignments: Sql): Promise<Subscription> {
+    const [updated] = await this.write(
+      tx,
+      sql`UPDATE ${this.table} s SET ${assignments}, updated_at = ${STAMP} WHERE s.id = ${id}`,
+    );
+    return updated!;
+  }
+
+  private async write(tx: Db, statement: Sql): Promise<Subscription[]> {
+    const rows = await tx.rows(sql`
+      WITH written AS (${statement} RETURNING *) SELECT ${this.selection(sql`written`)}`);
+    return this.hydrate(tx, rows);
+  }
+
+  private async select(db: Db, where: Sql): Promise<Subscription[]> {
+    const rows = await db.rows(sql`
+      SELECT ${this.selection(this.table)} WHERE ${where} ORDER BY s.created_at, s.id`);
+    return this.hydrate(db, rows);
+  }
+
+  private selection(source: Sql): Sql {
+    return sql`${this.table.columns('s')}, ${STATUS} AS belong_status, c.period_start, c.period_end
+      FROM ${source} s LEFT JOIN LATERAL ${PERIOD} c ON ${IS_OPEN}`;
+  }
+
+  private async hydrate(db: Db, rows: Row[]): Promise<Subscription[]> {
+    const plans = await this.plans.byIds(db, [...new Set(rows.map((r) => r.plan_id as string))]);
+    return rows.map((row) =>
+      Object.assign(this.table.hydrate(row), {
+        status: row.belong_status,
+        currentPeriodStart: row.period_start,
+        currentPeriodEnd: row.period_end,
+        plan: plans.get(row.plan_id as string),
+      }),
+    );
+  }
+}
