@@ -1,1 +1,2 @@
-export {};
+export { StripeBillingModule } from './stripe-billing.module.js';
+export type { StripeBillingOptions, StripeCustomerContext } from './stripe.options.js';
