@@ -1,2 +1,16 @@
-export { SAVEABLE_ERRORS } from './saveable.errors.js';
+export { CollectionService } from './collection.service.js';
+export { groupBy } from './group-by.js';
+export { SaveCollection } from './save-collection.entity.js';
+export { checkedScope, parseScope, SCOPE_HINT } from './save-input.js';
+export { itemOf, SaveReader } from './save-reader.js';
+export { isOfSaver, type SaverScope } from './save-sql.js';
+export { Save } from './save.entity.js';
+export { SaveService } from './save.service.js';
+export { SaveStore } from './save.store.js';
+export { notSaveable, SAVEABLE_ERRORS } from './saveable.errors.js';
+export { ItemSaved, ItemUnsaved, SaveMoved } from './saveable.events.js';
+export { importSaves, SaveableModule } from './saveable.module.js';
+export type { SaveableOptions } from './saveable.options.js';
 export { saveableSchema } from './saveable.schema.js';
+export type * from './saveable.types.js';
+export { SaverLocks } from './saver-locks.js';

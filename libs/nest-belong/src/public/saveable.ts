@@ -1,1 +1,30 @@
-export {};
+export {
+  CollectionService,
+  ItemSaved,
+  ItemUnsaved,
+  Save,
+  SaveableModule,
+  SaveCollection,
+  SaveMoved,
+  SaveService,
+} from '../../../saveable/src/index.js';
+export type {
+  CollectionLike,
+  CollectionNode,
+  CollectionValues,
+  CountedCollection,
+  GroupedPage,
+  MetadataOptions,
+  Placement,
+  SaveableOptions,
+  SaveCount,
+  SaveFilter,
+  SaveListOptions,
+  SaveOptions,
+  SaveQueryOptions,
+  Saver,
+  SaverListOptions,
+  SaveStatus,
+  SaveWithItem,
+  ScopeOptions,
+} from '../../../saveable/src/index.js';

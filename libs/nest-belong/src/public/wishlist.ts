@@ -1,1 +1,17 @@
-export {};
+export {
+  Wish,
+  Wishlist,
+  WishlistModule,
+  WishlistTouched,
+  WishParam,
+} from '../../../wishlist/src/index.js';
+export type {
+  PurgeOptions,
+  StoredWish,
+  Wishes,
+  WishLike,
+  WishlistContext,
+  WishlistDriver,
+  WishlistOptions,
+  WishRelations,
+} from '../../../wishlist/src/index.js';

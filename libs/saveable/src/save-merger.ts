@@ -1,0 +1,115 @@
+import { Injectable } from '@nestjs/common';
+import { sql, Tables, type Db, type Ref, type Sql } from '../../core/src/index.js';
+import { SaveCollection } from './save-collection.entity.js';
+import { SavePositions } from './save-positions.js';
+import { inOrder } from './save-sql.js';
+import { Save } from './save.entity.js';
+
+/** In every scope. */
+export const isHeldBy = (alias: string, { type, id }: Ref): Sql =>
+  sql`${sql.id(alias, 'saver_type')} = ${type} AND ${sql.id(alias, 'saver_id')} = ${id}`;
+
+/** Gives one saver the union of two savers' saves and collections, in a fixed number of statements. */
+@Injectable()
+export class SaveMerger {
+  private readonly collections: Sql;
+  private readonly saves: Sql;
+
+  constructor(
+    private readonly positions: SavePositions,
+    tables: Tables,
+  ) {
+    this.collections = tables.of(SaveCollection);
+    this.saves = tables.of(Save);
+  }
+
+  /** Gives the number of saves and collections that `from` had. Both savers are locked. */
+  async merge(tx: Db, from: Ref, to: Ref): Promise<number> {
+    const twins = await this.findTwins(tx, from, to);
+    const counts = [
+      await this.foldSaves(tx, from, to),
+      await this.moveSaves(tx, from, to, twins),
+      await this.moveCollections(tx, from, to, twins),
+      await this.foldCollections(tx, twins),
+    ];
+    return counts.reduce((sum, count) => sum + count);
+  }
+
+  /** The table `twin`: each collection of the giver whose path of names the receiver has too. */
+  private async findTwins(tx: Db, from: Ref, to: Ref): Promise<Sql> {
+    const rows = await tx.rows<{ given: string; kept: string }>(sql`
+      WITH RECURSIVE twin (given, kept) AS (
+        SELECT g.id, k.id FROM ${this.collections} g
+        JOIN ${this.collections} k USING (scope, name_key)
+        WHERE ${isHeldBy('g', from)} AND g.parent_id IS NULL
+          AND ${isHeldBy('k', to)} AND k.parent_id IS NULL
+        UNION ALL
+        SELECT g.id, k.id FROM twin
+        JOIN ${this.collections} g ON g.parent_id = twin.given
+        JOIN ${this.collections} k ON k.parent_id = twin.kept AND k.name_key = g.name_key
+      )
+      SELECT given, kept FROM twin`);
+    const [given, kept] = [rows.map((row) => row.given), rows.map((row) => row.kept)];
+    return sql`unnest(${given}::uuid[], ${kept}::uuid[]) twin (given, kept)`;
+  }
+
+  /** An item on both sides keeps the receiver's save, which gains the keys that it lacks. */
+  private foldSaves(tx: Db, from: Ref, to: Ref): Promise<number> {
+    return tx.run(sql`
+      WITH doubled AS (
+        DELETE FROM ${this.saves} g USING ${this.saves} k
+        WHERE ${isHeldBy('g', from)} AND ${isHeldBy('k', to)}
+          AND (k.scope, k.item_type, k.item_id) = (g.scope, g.item_type, g.item_id)
+        RETURNING k.id, g.metadata
+      )
+      UPDATE ${this.saves} s SET metadata = doubled.metadata || s.metadata, updated_at = now()
+      FROM doubled WHERE s.id = doubled.id`);
+  }
+
+  private moveSaves(tx: Db, from: Ref, to: Ref, twins: Sql): Promise<number> {
+    const unsortedEnd = this.positions.endOf(
+      sql`${isHeldBy('e', to)} AND e.scope = g.scope AND e.collection_id IS NULL`,
+    );
+    const twinEnd = this.positions.endOf(sql`e.collection_id = twin.kept`);
+    const position = this.positions.after(
+      sql`CASE WHEN g.collection_id IS NULL THEN ${unsortedEnd} ELSE ${twinEnd} END`,
+      sql`row_number() OVER (PARTITION BY g.scope, g.collection_id ORDER BY ${inOrder('g')})`,
+      sql`g.position`,
+    );
+    return tx.run(sql`
+      WITH moved AS MATERIALIZED (
+        SELECT g.id, coalesce(twin.kept, g.collection_id) AS collection_id, ${position} AS position
+        FROM ${this.saves} g LEFT JOIN ${twins} ON twin.given = g.collection_id
+        WHERE ${isHeldBy('g', from)}
+      )
+      UPDATE ${this.saves} s
+      SET saver_type = ${to.type}, saver_id = ${to.id}, collection_id = moved.collection_id,
+        position = moved.position, updated_at = now()
+      FROM moved WHERE s.id = moved.id`);
+  }
+
+  private moveCollections(tx: Db, from: Ref, to: Ref, twins: Sql): Promise<number> {
+    return tx.run(sql`
+      UPDATE ${this.collections} c
+      SET saver_type = ${to.type}, saver_id = ${to.id}, parent_id = moved.parent_id,
+        updated_at = now()
+      FROM (
+        SELECT g.id, coalesce(twin.kept, g.parent_id) AS parent_id
+        FROM ${this.collections} g LEFT JOIN ${twins} ON twin.given = g.parent_id
+        WHERE ${isHeldBy('g', from)} AND g.id NOT IN (SELECT given FROM ${twins})
+      ) moved
+      WHERE c.id = moved.id`);
+  }
+
+  /** The giver's twins are empty by now. Their descriptions fill in for missing ones. */
+  private foldCollections(tx: Db, twins: Sql): Promise<number> {
+    return tx.run(sql`
+      WITH emptied AS (
+        DELETE FROM ${this.collections} g USING ${twins} WHERE g.id = twin.given
+        RETURNING twin.kept, g.description
+      )
+      UPDATE ${this.collections} c
+      SET description = coalesce(c.description, emptied.description), updated_at = now()
+      FROM emptied WHERE c.id = emptied.kept`);
+  }
+}

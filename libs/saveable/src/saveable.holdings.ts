@@ -1,0 +1,77 @@
+import { Injectable } from '@nestjs/common';
+import {
+  HoldingsRegistry,
+  sql,
+  Tables,
+  UnitOfWork,
+  type HoldingsContext,
+  type ModuleHoldings,
+  type Ref,
+  type RefColumns,
+  type Table,
+} from '../../core/src/index.js';
+import { SaveCollection } from './save-collection.entity.js';
+import { isHeldBy, SaveMerger } from './save-merger.js';
+import { SaveStore } from './save.store.js';
+import { StoredTypes } from './stored-types.js';
+
+/** Saves and collections, in every scope. */
+@Injectable()
+export class SaveableHoldings implements ModuleHoldings {
+  readonly name = 'saveable';
+  readonly references: RefColumns[];
+  private readonly collections: Table<SaveCollection>;
+  private readonly pointers: Record<'savers' | 'items' | 'collectors', RefColumns>;
+
+  constructor(
+    private readonly merger: SaveMerger,
+    private readonly saves: SaveStore,
+    private readonly stored: StoredTypes,
+    private readonly work: UnitOfWork,
+    registry: HoldingsRegistry,
+    tables: Tables,
+  ) {
+    this.collections = tables.of(SaveCollection);
+    const saver = { type: sql`saver_type`, id: sql`saver_id` };
+    this.pointers = {
+      savers: { table: saves.table, ...saver },
+      items: { table: saves.table, type: sql`item_type`, id: sql`item_id` },
+      collectors: { table: this.collections, ...saver },
+    };
+    this.references = Object.values(this.pointers);
+    registry.add(this);
+  }
+
+  move(from: Ref, to: Ref, context: HoldingsContext): Promise<number> {
+    this.stored.noteSaver(to.type);
+    return this.merger.merge(this.work.db(context), from, to);
+  }
+
+  async erase(holders: readonly Ref[], context: HoldingsContext): Promise<number> {
+    const saves = await this.delete(this.pointers.savers, holders, context);
+    return saves + (await this.delete(this.pointers.collectors, holders, context));
+  }
+
+  async detach(rows: readonly Ref[], context: HoldingsContext): Promise<void> {
+    await this.delete(this.pointers.items, rows, context);
+  }
+
+  async export(holder: Ref, context: HoldingsContext): Promise<object> {
+    const db = this.work.db(context);
+    const saves = await this.saves.all(db, isHeldBy('s', holder));
+    const collections = await db.rows(sql`
+      SELECT ${this.collections.columns('c')} FROM ${this.collections} c
+      WHERE ${isHeldBy('c', holder)} ORDER BY c.scope, c.name_key, c.id`);
+    return {
+      saves: saves.map((save) => ({ ...save })),
+      collections: collections.map((row) => ({ ...this.collections.hydrate(row) })),
+    };
+  }
+
+  private async delete(columns: RefColumns, refs: readonly Ref[], context: HoldingsContext) {
+    if (!refs[0]) return 0;
+    return this.work.db(context).run(sql`
+      DELETE FROM ${columns.table}
+      WHERE ${columns.type} = ${refs[0].type} AND ${columns.id} = ANY(${refs.map(({ id }) => id)})`);
+  }
+}

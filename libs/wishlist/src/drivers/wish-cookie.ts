@@ -1,0 +1,82 @@
+import { createHash } from 'node:crypto';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
+import {
+  RequestSlot,
+  Signer,
+  type CookieSettings,
+  type RequestState,
+} from '../../../core/src/index.js';
+import type { StoredWish } from '../wishlist.driver.js';
+import { WISHLIST_SETTINGS, type WishlistSettings } from '../wishlist.options.js';
+import { fromPayload, toPayload } from './wish-payload.js';
+
+const THIRTY_DAYS = 30 * 86_400_000;
+
+/** What every browser keeps of one cookie, its name and attributes included. */
+const COOKIE_BYTES = 4096;
+/** Room for the attributes, besides the values of Path and Domain. */
+const ATTRIBUTE_BYTES = 80;
+
+/** More values than a browser would send under one name are not worth a signature check each. */
+const MOST_VALUES = 4;
+
+/** By scope, so that a request reads its own writes. */
+const LISTS = new RequestSlot<Map<string, readonly StoredWish[]>>();
+
+/** Reads and writes the signed cookie of each scope. */
+@Injectable()
+export class WishCookie implements OnModuleInit {
+  constructor(
+    @Inject(WISHLIST_SETTINGS) private readonly settings: WishlistSettings,
+    private readonly signer: Signer,
+  ) {}
+
+  onModuleInit(): Promise<void> {
+    return this.signer.load();
+  }
+
+  of(scope: string): CookieSettings {
+    const { cookie, cookieScope } = this.settings;
+    if (scope === cookieScope) return cookie;
+    const suffix = createHash('sha256').update(scope).digest('hex').slice(0, 12);
+    return { ...cookie, name: `${cookie.name}_${suffix}` };
+  }
+
+  /** Empty for a cookie that is missing or was tampered with. */
+  read(state: RequestState, scope: string): readonly StoredWish[] {
+    const known = this.lists(state).get(scope);
+    if (known) return known;
+    const [signed] = state.cookies
+      .read(this.of(scope).name)
+      .slice(0, MOST_VALUES)
+      .flatMap((value) => this.signer.verify(purposeOf(scope), value) ?? []);
+    const wishes = signed ? fromPayload(signed.payload) : [];
+    this.lists(state).set(scope, wishes);
+    if (signed?.outdated && state.cookies.isWritable) this.write(state, scope, wishes);
+    return wishes;
+  }
+
+  write(state: RequestState, scope: string, wishes: readonly StoredWish[]): void {
+    const cookie = this.of(scope);
+    if (wishes.length === 0) state.cookies.clear(cookie);
+    else state.cookies.set(cookie, this.value(scope, wishes), cookie.lifetime ?? THIRTY_DAYS);
+    this.lists(state).set(scope, wishes);
+  }
+
+  fits(scope: string, wishes: readonly StoredWish[]): boolean {
+    const { name, path, domain = '' } = this.of(scope);
+    return (
+      (name + this.value(scope, wishes) + path + domain).length + ATTRIBUTE_BYTES <= COOKIE_BYTES
+    );
+  }
+
+  private value(scope: string, wishes: readonly StoredWish[]): string {
+    return this.signer.sign(purposeOf(scope), toPayload(wishes));
+  }
+
+  private lists(state: RequestState) {
+    return state.get(LISTS) ?? state.set(LISTS, new Map<string, readonly StoredWish[]>());
+  }
+}
+
+const purposeOf = (scope: string) => `wishlist ${scope}`;

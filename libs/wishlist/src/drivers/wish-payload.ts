@@ -1,0 +1,23 @@
+import { deflateRawSync, inflateRawSync } from 'node:zlib';
+import type { StoredWish } from '../wishlist.driver.js';
+
+const UUID_BYTES = 16;
+
+/** `1.<the ids, 16 bytes each>.<the refs as deflated JSON>`, both in base64url. */
+export function toPayload(wishes: readonly StoredWish[]): string {
+  const ids = Buffer.from(wishes.map(({ id }) => id.replaceAll('-', '')).join(''), 'hex');
+  const refs = deflateRawSync(JSON.stringify(wishes.map(({ item }) => [item.type, item.id])));
+  return `1.${ids.toString('base64url')}.${refs.toString('base64url')}`;
+}
+
+/** Only for a payload whose signature holds. One of another version is an empty list. */
+export function fromPayload(payload: string): StoredWish[] {
+  const [version, packedIds, packedRefs] = payload.split('.');
+  if (version !== '1' || !packedIds || !packedRefs) return [];
+  const ids = Buffer.from(packedIds, 'base64url');
+  const json = inflateRawSync(Buffer.from(packedRefs, 'base64url')).toString();
+  return (JSON.parse(json) as [string, string][]).map(([type, id], index) => {
+    const hex = ids.toString('hex', index * UUID_BYTES, (index + 1) * UUID_BYTES);
+    return { id: hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, '$1-$2-$3-$4-'), item: { type, id } };
+  });
+}

@@ -1,0 +1,117 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { EntityMetadata, FindOptionsRelations, ObjectLiteral } from 'typeorm';
+import {
+  coreError,
+  EntityLoader,
+  idsByType,
+  refKey,
+  RefTypes,
+  show,
+  sql,
+  type Db,
+  type ManagerOptions,
+  type Ref,
+  type RefLike,
+  type TypeLike,
+} from '../../core/src/index.js';
+import { notSaveable } from '../../saveable/src/index.js';
+import type { RelationsByType, WishItems } from './wishlist-backend.js';
+import type { StoredWish } from './wishlist.driver.js';
+import { WISHLIST_SETTINGS, type WishlistSettings } from './wishlist.options.js';
+
+interface RelationTree {
+  [name: string]: RelationTree | true;
+}
+
+/** The items of wishes, as rows of the app's entities. */
+@Injectable()
+export class EntityItems implements WishItems {
+  private readonly listed: string[] | undefined;
+
+  constructor(
+    @Inject(WISHLIST_SETTINGS) { entities }: WishlistSettings,
+    private readonly loader: EntityLoader,
+    private readonly types: RefTypes,
+  ) {
+    this.listed = entities && types.entities('WishlistModule', entities).map(({ name }) => name);
+  }
+
+  ref(item: RefLike): Ref {
+    const target = this.types.ref(item, 'item');
+    this.types.entity(target.type);
+    return target;
+  }
+
+  typeName(type: TypeLike): string {
+    return this.types.entity(type).name;
+  }
+
+  assertWishable({ type }: Ref): void {
+    if (this.listed && !this.listed.includes(type)) throw notSaveable(type, this.listed);
+  }
+
+  async load(items: readonly Ref[], options?: ManagerOptions, paths?: RelationsByType) {
+    const possible = this.possible(items);
+    const [only] = possible;
+    if (only && possible.length === 1 && !paths) {
+      // Gathered, so that a page that asks about each of its items costs one statement.
+      const row = await this.loader.one(this.types.entity(only.type), only.id, options);
+      return new Map(row ? [[refKey(only), row]] : []);
+    }
+    const relations = new Map(
+      [...(paths ?? [])].map(([type, list]) => [
+        type,
+        treeOf(this.types.entity(type).metadata, list),
+      ]),
+    );
+    return this.loader.load(possible, { manager: options?.manager, relations });
+  }
+
+  /**
+   * Leaves out the wishes whose items are gone for good; a soft-deleted one may yet come back. In a
+   * transaction, the other items cannot be deleted until it ends.
+   */
+  async withoutLost(db: Db, wishes: readonly StoredWish[]): Promise<StoredWish[]> {
+    const found = new Set<string>();
+    for (const [name, ids] of idsByType(this.possible(wishes.map(({ item }) => item)))) {
+      const type = this.types.entity(name);
+      const rows = await db.rows<{ id: string }>(sql`
+        SELECT ${type.keyText('r')} AS id FROM ${type.table} r WHERE ${type.keyIn('r', ids)}
+        ORDER BY ${type.key('r')} FOR KEY SHARE`);
+      for (const { id } of rows) found.add(refKey({ type: name, id }));
+    }
+    return wishes.filter(({ item }) => found.has(refKey(item)));
+  }
+
+  /** A cookie can outlive an entity, or the kind of its key. */
+  private possible(items: readonly Ref[]): Ref[] {
+    return items.flatMap(({ type, id }) => this.types.find(type)?.tryRef(id) ?? []);
+  }
+}
+
+function treeOf(root: EntityMetadata, paths: readonly string[]) {
+  const tree: RelationTree = {};
+  for (const path of paths) {
+    const names = path.split('.');
+    if (!isRelation(root, names)) {
+      throw coreError('INVALID_INPUT', `${root.name} has no relation ${show(path)}.`);
+    }
+    let node = tree;
+    for (const name of names.slice(0, -1)) {
+      const child = node[name];
+      node = typeof child === 'object' ? child : (node[name] = {});
+    }
+    node[names.at(-1)!] ??= true;
+  }
+  return tree as FindOptionsRelations<ObjectLiteral>;
+}
+
+/** A relation in an embedded entity takes several of the names. */
+function isRelation(metadata: EntityMetadata, names: string[]): boolean {
+  return metadata.relations.some((relation) => {
+    const own = relation.propertyPath.split('.');
+    const rest = names.slice(own.length);
+    if (!own.every((name, index) => name === names[index])) return false;
+    return rest.length === 0 || isRelation(relation.inverseEntityMetadata, rest);
+  });
+}

@@ -1,0 +1,19 @@
+import { createParamDecorator } from '@nestjs/common';
+import { coreError, RequestState, show } from '../../core/src/index.js';
+import { Wishlist } from './wishlist.js';
+
+const wishParam = createParamDecorator(async (name: string, context) => {
+  const state = RequestState.of(context, '@WishParam()');
+  const id = state.param(name);
+  if (typeof id !== 'string') {
+    throw coreError('INVALID_SETUP', `@WishParam() needs the parameter ":${name}" on its route.`);
+  }
+  const wish = id.trim() === '' ? null : await state.provider(Wishlist).find(id);
+  if (wish) return wish;
+  throw coreError('NOT_FOUND', `The wishlist has no wish with the id ${show(id)}.`);
+});
+
+/** The wish whose id is in that route parameter. Answers 404 unless it is in the visitor's list. */
+export function WishParam(name = 'wish'): ParameterDecorator {
+  return wishParam(name);
+}

@@ -1,0 +1,102 @@
+import { Module, type DynamicModule, type Provider, type Type } from '@nestjs/common';
+import { APP_INTERCEPTOR } from '@nestjs/core';
+import {
+  asAsync,
+  coreSchema,
+  featureModule,
+  RefTypes,
+  UnitOfWork,
+  type AsyncOptions,
+} from '../../core/src/index.js';
+import { importSaves } from '../../saveable/src/index.js';
+import { CookieDriver } from './drivers/cookie.driver.js';
+import { DatabaseDriver } from './drivers/database.driver.js';
+import { MemoryDriver } from './drivers/memory.driver.js';
+import { MigrationInterceptor } from './drivers/migration.interceptor.js';
+import { UpgradeDriver } from './drivers/upgrade.driver.js';
+import { WishCookie } from './drivers/wish-cookie.js';
+import { WishMigration } from './drivers/wish-migration.js';
+import { EntityItems } from './entity-items.js';
+import type { WishlistBackend } from './wishlist-backend.js';
+import { WishlistContexts } from './wishlist-contexts.js';
+import type { WishlistDriver } from './wishlist.driver.js';
+import { Wishlist } from './wishlist.js';
+import {
+  isDriverClass,
+  resolveWishlistOptions,
+  WISHLIST_SETTINGS,
+  type WishlistOptions,
+  type WishlistSettings,
+} from './wishlist.options.js';
+import { wishlistSchema } from './wishlist.schema.js';
+
+const STATICS = ['driver', 'imports'] as const;
+
+/** Each driver, then the providers that it needs. */
+const BUILT_IN = new Map<unknown, [Type<WishlistDriver>, ...Provider[]]>([
+  ['memory', [MemoryDriver]],
+  ['cookie', [CookieDriver, WishCookie]],
+  ['database', [DatabaseDriver]],
+  [
+    'upgrade',
+    [
+      UpgradeDriver,
+      CookieDriver,
+      DatabaseDriver,
+      WishCookie,
+      WishMigration,
+      { provide: APP_INTERCEPTOR, useClass: MigrationInterceptor },
+    ],
+  ],
+]);
+
+function wishlistProvider(driverClass: Type<WishlistDriver>): Provider {
+  return {
+    provide: Wishlist,
+    inject: [WISHLIST_SETTINGS, driverClass, EntityItems, WishlistContexts, RefTypes, UnitOfWork],
+    useFactory(
+      { scope }: WishlistSettings,
+      driver: WishlistDriver,
+      items: EntityItems,
+      contexts: WishlistContexts,
+      types: RefTypes,
+      work: UnitOfWork,
+    ) {
+      const backend: WishlistBackend = {
+        driver,
+        items,
+        user: (user) => types.user(user),
+        context: (target, options) => contexts.of(target, options),
+        emit: (event, options) => work.db(options).emit(event),
+      };
+      return new Wishlist(backend, { scope });
+    },
+  };
+}
+
+/** The current visitor's `Wishlist`. */
+@Module({})
+export class WishlistModule {
+  static forRoot(options?: WishlistOptions): DynamicModule {
+    return this.forRootAsync(asAsync(options, STATICS));
+  }
+
+  static forRootAsync(options: AsyncOptions<WishlistOptions, 'driver' | 'imports'>): DynamicModule {
+    const { driver = 'database' } = options;
+    // What is no driver stops start-up, when the options are read.
+    const providers = BUILT_IN.get(driver) ?? [isDriverClass(driver) ? driver : MemoryDriver];
+    const usesSaves = providers.includes(DatabaseDriver);
+    const needs = driver === 'cookie' ? [coreSchema] : [];
+    return featureModule({
+      module: WishlistModule,
+      schema: usesSaves ? wishlistSchema : { ...wishlistSchema, needs },
+      options,
+      statics: STATICS,
+      token: WISHLIST_SETTINGS,
+      resolve: resolveWishlistOptions,
+      imports: usesSaves ? [importSaves()] : [],
+      providers: [...providers, EntityItems, WishlistContexts, wishlistProvider(providers[0])],
+      exports: [Wishlist],
+    });
+  }
+}
