@@ -106,7 +106,7 @@ export class Wishlist {
   /** Removes every wish, and says how many that was. */
   async purge(options?: PurgeOptions): Promise<number> {
     const { driver, items } = this.backend;
-    const types = options?.type === undefined ? undefined : ([options.type].flat() as TypeLike[]);
+    const types = options?.type === undefined ? undefined : [options.type].flat();
     const names = types?.map((type) => items.typeName(type));
     const context = this.context(options);
     const all = await driver.all(context);
