@@ -58,3 +58,7 @@ export function tool(name, program, args) {
   const { bin } = readJson(directory, 'package.json');
   return node([join(directory, bin[program] ?? bin), ...args]);
 }
+
+/** Installs what the `package.json` in `directory` lists, or these packages. */
+export const npmInstall = (directory, ...args) =>
+  npm(['install', '--prefix', directory, '--loglevel=error', '--ignore-scripts', ...args]);
