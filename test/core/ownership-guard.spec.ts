@@ -8,6 +8,14 @@ import { ADAPTERS, times, useDatabase } from '../support/index.js';
 
 const handed: object[] = [];
 
+/** Replaces the method, as logging and timing decorators do. */
+const Wrapped = () => (_target, _key, descriptor) => {
+  const method = descriptor.value;
+  descriptor.value = function (...args) {
+    return method.apply(this, args);
+  };
+};
+
 @Controller('rows')
 @UseGuards(OwnershipGuard)
 class RowsController {
@@ -16,6 +24,10 @@ class RowsController {
     return row;
   }
   @Get('hidden/:key') @Owns(Favorite, { param: 'key', hide: true }) hidden() {
+    return 'ok';
+  }
+
+  @Get('wrapped/:id') @Wrapped() @Owns(Favorite) wrapped() {
     return 'ok';
   }
 
@@ -85,6 +97,13 @@ describe.each(ADAPTERS)('OwnershipGuard on %s', (adapter) => {
       (await user.get('/rows/1/and/3')).status,
       (await user.get('/rows/2/and/1')).status,
     ]).toEqual([403, 403]);
+  });
+
+  it('holds under a decorator that wraps the handler', async () => {
+    expect([
+      (await guest.get('/rows/wrapped/1')).status,
+      (await guest.get('/rows/wrapped/2')).status,
+    ]).toEqual([200, 403]);
   });
 
   it('never hands one object to two requests', async () => {

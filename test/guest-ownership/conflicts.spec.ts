@@ -1,24 +1,11 @@
 import { beforeEach, describe, expect, it } from '@jest/globals';
-import {
-  getOwnedRepositoryToken,
-  GuestOwned,
-  GuestOwnershipModule,
-  HoldingsService,
-  PlayerModule,
-  PlayerService,
-  ref,
-} from 'nest-belong';
-import { Column, DeleteDateColumn, Entity, ForeignKey, PrimaryGeneratedColumn } from 'typeorm';
+import { GuestOwned, GuestOwnershipModule, HoldingsService, PlayerModule, ref } from 'nest-belong';
+import { Column, DeleteDateColumn, Entity, ForeignKey } from 'typeorm';
 import { startApp, useDatabase } from '../support/index.js';
+import { Owned, startOwned } from './set-up.js';
 
 const database = useDatabase();
 beforeEach(() => database.reset());
-
-class Owned {
-  @PrimaryGeneratedColumn() id;
-  @Column('text', { nullable: true }) userId;
-  @Column('uuid', { nullable: true }) playerId;
-}
 
 function lineEntity(options) {
   @Entity('line')
@@ -31,26 +18,10 @@ function lineEntity(options) {
   return Line;
 }
 
-async function start(entities, imports: unknown[] = []) {
-  const app = await startApp(database, {
-    modules: ['player'],
-    entities,
-    imports: [PlayerModule.forRoot(), GuestOwnershipModule.forFeature(entities), ...imports],
-  });
-  const player = await app.get(PlayerService).create();
-  return {
-    app,
-    player,
-    guest: (entity) => app.get(getOwnedRepositoryToken(entity)).for(player),
-    user: (entity) => app.get(getOwnedRepositoryToken(entity)).for(ref('user', 'u')),
-    claim: () => app.get(PlayerService).claim({ player, user: 'u' }),
-  };
-}
-
 /** The user has 1 mug (row 1) and the guest 2 mugs (row 2) and a vase. Each mug has a child row. */
 async function withConflict(options, imports?) {
   const Line = lineEntity(options);
-  const started = await start([Line], imports);
+  const started = await startOwned(database, [Line], { imports });
   await started.user(Line).create({ sku: 'mug', quantity: 1 });
   await started.guest(Line).create({ sku: 'mug', quantity: 2 });
   await started.guest(Line).create({ sku: 'vase', quantity: 5 });
@@ -69,7 +40,8 @@ describe('a row that both the user and the guest have', () => {
     ['keep-user', { id: 1, quantity: 1 }],
     ['keep-guest', { id: 2, quantity: 2 }],
     [(user, guest) => ({ quantity: user.quantity + guest.quantity }), { id: 1, quantity: 3 }],
-    [async (_user, guest) => guest, { id: 1, quantity: 2 }],
+    [async (_user, guest) => ({ ...guest, derived: true }), { id: 1, quantity: 2 }],
+    [(user, guest) => void (user.quantity += guest.quantity), { id: 1, quantity: 3 }],
   ])('becomes one by onConflict (%#), with the children of both', async (onConflict, kept) => {
     const { claim, mug } = await withConflict({ onConflict });
     expect((await claim()).moved).toEqual({ 'guest-ownership': 2 });
@@ -146,7 +118,7 @@ describe('a row that both the user and the guest have', () => {
       @Column('int') @ForeignKey(() => Cart) cartId;
       @Column('text') sku;
     }
-    const { app, guest, user, claim } = await start([Entry, Cart]);
+    const { app, guest, user, claim } = await startOwned(database, [Entry, Cart]);
     for (const [side, skus] of [
       [user, ['mug']],
       [guest, ['mug', 'vase']],
@@ -196,9 +168,9 @@ describe('@GuestOwned', () => {
   it('is needed by forFeature, and checks its columns and options', async () => {
     @Entity()
     class Bare extends Owned {}
-    await expect(start([Bare])).rejects.toThrow(/Bare needs @GuestOwned/);
-    await expect(start([lineEntity({ guestKey: 'quantity', onConflict: 'both' })])).rejects.toThrow(
-      /quantity must be a nullable uuid or text column[^]*onConflict must be/,
-    );
+    await expect(startOwned(database, [Bare])).rejects.toThrow(/Bare needs @GuestOwned/);
+    await expect(
+      startOwned(database, [lineEntity({ guestKey: 'quantity', onConflict: 'both' })]),
+    ).rejects.toThrow(/quantity must be a nullable uuid or text column[^]*onConflict must be/);
   });
 });

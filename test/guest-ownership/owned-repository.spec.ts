@@ -260,7 +260,7 @@ describe('OwnedRepository', () => {
   it.each([undefined, null, ''])('refuses %j as any id, and changes nothing', async (bad) => {
     const calls = [
       () => theirs.findOne({ where: { id: bad } }),
-      () => theirs.find({ where: bad }),
+      () => theirs.findOne({ where: bad }),
       () => theirs.count({ where: [{ id: bad }] }),
       () => theirs.update({ id: bad }, { note: 'x' }),
       () => theirs.update(bad, { note: 'x' }),
@@ -274,6 +274,27 @@ describe('OwnedRepository', () => {
     ];
     for (const call of calls) await expect(call()).rejects.toMatchObject({ status: 400 });
     expect(await theirs.find()).toEqual([other]);
+  });
+
+  it('takes no row of another entity for the user, whatever its id', async () => {
+    const signIn = (request) => (
+      (request.user = Object.assign(new Remark(), { id: 2 })),
+      favorites.find()
+    );
+    expect(await during(app.browser(), signIn)).toMatchObject({
+      status: 401,
+      body: { code: 'USER_UNIDENTIFIED' },
+    });
+  });
+
+  it('refuses a new key, an empty part of a match and a window that is no number', async () => {
+    const calls = [
+      () => theirs.update({}, { id: 9 }),
+      () => theirs.upsert({ itemName: 'theirs' }, { id: 9 }),
+      () => theirs.find({ take: NaN }),
+      () => drafts.for(ref('user', 1)).upsert({ title: undefined }),
+    ];
+    for (const call of calls) await expect(call()).rejects.toMatchObject({ code: 'INVALID_INPUT' });
   });
 
   it('needs a user or a player to be named outside a request', async () => {

@@ -134,6 +134,48 @@ describe.each(ADAPTERS)('the claim at sign-in on %s', (adapter) => {
     expect(await namesOf(as(guest, 1))).toEqual(['late', 'mug']);
   });
 
+  it('gives the user all of several such writes', async () => {
+    const guest = await guestWith(app, 'mug');
+    await guest.copy(1).get('/favorites/plain');
+    await Promise.all(['a', 'b', 'c'].map((itemName) => guest.post('/favorites', { itemName })));
+    expect(await namesOf(as(guest, 1))).toEqual(['a', 'b', 'c', 'mug']);
+  });
+
+  it("keeps an old copy of a claimed cookie away from the browser's next guest", async () => {
+    const guest = await guestWith(app, 'mug');
+    const copy = guest.copy();
+    await guest.copy(1).get('/favorites/plain');
+    await guest.post('/favorites', { itemName: 'next' });
+    await database.query(
+      `UPDATE belong_players SET claimed_at = claimed_at - interval '2 minutes'`,
+    );
+    await copy.post('/favorites', { itemName: 'copy' });
+    expect(await namesOf(copy)).toEqual(['copy']);
+  });
+
+  it('keeps the player of a failed claim from other users and from pruning', async () => {
+    const browser = as(await guestWith(app, 'mug'), 1);
+    lastStep = () => Promise.reject(new Error('broken'));
+    await browser.get('/favorites/plain');
+    lastStep = undefined;
+    expect(await namesOf(as(browser, 2))).toEqual([]);
+    expect(await database.count('belong_players WHERE expires_at IS NULL')).toBe(1);
+    expect(await namesOf(as(browser, 1))).toEqual(['mug']);
+    expect(await database.count('belong_players WHERE expires_at IS NULL')).toBe(0);
+  });
+
+  it('gives up on a lock that its own request holds, and is made later', async () => {
+    const browser = await guestWith(app, 'mug');
+    const { status } = await during(browser, (request) =>
+      app.dataSource.transaction(async (manager) => {
+        await favorites.create({ itemName: 'vase' }, { manager });
+        request.user = { id: 1 };
+        return favorites.count();
+      }),
+    );
+    expect([status, await namesOf(as(browser, 1))]).toEqual([200, ['mug', 'vase']]);
+  });
+
   it('waits for a reserved cookie to get its player', async () => {
     const guest = app.browser();
     await during(guest, () => players.reserve());

@@ -3,6 +3,7 @@ import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import {
   getOwnedRepositoryToken,
   HoldingsService,
+  Player,
   PlayerCreated,
   PlayerLinkedToUser,
   PlayerService,
@@ -160,6 +161,13 @@ describe('PlayerService', () => {
       code: 'NOT_FOUND',
     });
     await expect(players.update(guest, {})).rejects.toMatchObject({ code: 'NOT_FOUND' });
+  });
+
+  it('erases what a player holds when TypeORM deletes the player', async () => {
+    const player = await players.create();
+    await favorites.for(player).create({ itemName: 'gone' });
+    await app.dataSource.manager.delete(Player, player.id);
+    expect(await database.count('favorite')).toBe(0);
   });
 
   it("follows a user's merge, export and erasure", async () => {

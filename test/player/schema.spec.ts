@@ -88,6 +88,9 @@ describe('an app', () => {
     expect(await players.update(await players.findById(body.id), { score: 7 })).toBeInstanceOf(
       Player,
     );
+    await expect(players.create({ score: 'many' })).rejects.toMatchObject({
+      code: 'INVALID_INPUT',
+    });
     expect((await browser.get('/favorites/me')).body.score).toBe(7);
   });
 

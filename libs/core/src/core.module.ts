@@ -2,8 +2,13 @@ import { Global, Module, type NestModule, type Provider } from '@nestjs/common';
 import { getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { AsyncContext } from './async-context.js';
-import { CHOSEN_DATA_SOURCE, DATA_SOURCE, OPTIONS, SETTINGS } from './belong.options.js';
-import { resolveBelongOptions } from './belong.options.js';
+import {
+  CHOSEN_DATA_SOURCE,
+  DATA_SOURCE,
+  OPTIONS,
+  resolveBelongOptions,
+  SETTINGS,
+} from './belong.options.js';
 import { refuseSetup } from './core.errors.js';
 import { Tables } from './database/tables.js';
 import { TransactionHooks } from './database/transaction-hooks.js';

@@ -12,6 +12,7 @@ export {
   withSubclasses,
   type ModuleSchema,
 } from './database/module-schema.js';
+export { explaining } from './database/explaining.js';
 export { embed, narrow } from './database/query-builders.js';
 export { isDataError, isRetryable, sqlFailure, SqlState } from './database/sql-state.js';
 export { Sql, sql } from './database/sql.js';

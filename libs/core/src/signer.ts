@@ -33,6 +33,11 @@ export class Signer {
     return `${payload}.${signature(this.loadedKeys()[0]!, purpose, payload)}`;
   }
 
+  /** A value that only the key's holder can work out from the input. */
+  derive(purpose: string, input: string): string {
+    return signature(this.loadedKeys()[0]!, purpose, input);
+  }
+
   /** Null for a forged value. `outdated` means that an older key signed it. */
   verify(purpose: string, value: string): { payload: string; outdated: boolean } | null {
     const [, payload, given] = SIGNED.exec(value) ?? [];

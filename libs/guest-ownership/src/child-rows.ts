@@ -1,6 +1,14 @@
-import { sql, sqlFailure, SqlState, tablePath } from '../../core/src/index.js';
-import type { Db, EntityType, Sql } from '../../core/src/index.js';
-import { guestOwnershipError } from './guest-ownership.errors.js';
+import {
+  coreError,
+  sql,
+  sqlFailure,
+  SqlState,
+  tablePath,
+  type Db,
+  type EntityType,
+  type Sql,
+} from '../../core/src/index.js';
+import { referencesTo } from './references.js';
 
 /** Two rows with the same unique key: the one that stays, and the one that goes. */
 export interface Pair {
@@ -62,7 +70,7 @@ export class ChildRows {
         FROM ${parents} WHERE ${refersTo('child', 'loser')}`);
     } catch (error) {
       if (sqlFailure(error)?.code !== SqlState.uniqueViolation) throw error;
-      throw guestOwnershipError(
+      throw coreError(
         'ROW_CONFLICT',
         `Two ${parent.metadata.name} rows cannot become one, because their rows in ${table} clash. ` +
           'Merge those in an `onConflict` function.',
@@ -70,8 +78,19 @@ export class ChildRows {
     }
   }
 
+  private async foreignKeys(): Promise<ForeignKey[]> {
+    const unconstrained = referencesTo(this.parent.metadata)
+      .filter((reference) => !reference.constrained)
+      .map(({ child, columns }): ForeignKey => ({
+        table: tablePath(child),
+        columns: columns.map(([own, target]) => [own.databaseName, target.databaseName]),
+        rest: null,
+      }));
+    return [...(await this.constraints()), ...unconstrained];
+  }
+
   /** From the catalogue, which also knows the tables that have no entity. */
-  private foreignKeys(): Promise<ForeignKey[]> {
+  private constraints(): Promise<ForeignKey[]> {
     return this.tx.rows<ForeignKey>(sql`
       SELECT fk.conrelid::regclass::text AS table,
         (SELECT json_agg(json_build_array(own.attname, target.attname))

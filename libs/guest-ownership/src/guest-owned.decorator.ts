@@ -1,5 +1,12 @@
-import { Check, getMetadataArgsStorage, Index } from 'typeorm';
-import type { EntityManager, EntityMetadata, ObjectLiteral, QueryDeepPartialEntity } from 'typeorm';
+import {
+  Check,
+  getMetadataArgsStorage,
+  Index,
+  type EntityManager,
+  type EntityMetadata,
+  type ObjectLiteral,
+  type QueryDeepPartialEntity,
+} from 'typeorm';
 import { expectOwnership, sql } from '../../core/src/index.js';
 
 /** What a conflict function can use, within the claim's transaction. */
@@ -32,6 +39,11 @@ export interface GuestOwnedOptions<T extends ObjectLiteral = ObjectLiteral> {
   uniqueBy?: readonly (keyof T & string)[];
   /** Default `'keep-user'`. */
   onConflict?: OnConflict<T>;
+  /**
+   * Relations or columns that may point at another owner's `@GuestOwned` row, as a vote does at a
+   * post. Any other must point at the actor's own, as a cart's line does at the cart.
+   */
+  mayReferToOthers?: readonly (keyof T & string)[];
 }
 
 export const KIND = 'guest-ownership';

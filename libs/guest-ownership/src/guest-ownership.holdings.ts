@@ -1,6 +1,11 @@
 import { Injectable } from '@nestjs/common';
-import { HoldingsRegistry, UnitOfWork } from '../../core/src/index.js';
-import type { Holdings, HoldingsContext, Ref } from '../../core/src/index.js';
+import {
+  HoldingsRegistry,
+  UnitOfWork,
+  type Holdings,
+  type HoldingsContext,
+  type Ref,
+} from '../../core/src/index.js';
 import { KIND } from './guest-owned.decorator.js';
 import { OwnedTables } from './owned-tables.js';
 import { OwnedStore } from './owned.store.js';
@@ -44,6 +49,8 @@ export class GuestOwnershipHoldings implements Holdings {
       const { type } = store.table;
       const order = type.metadata.primaryColumns[0]!.propertyPath;
       const builder = store.select(context.manager, holder).withDeleted().cache(false);
+      const relations = type.metadata.relationsWithJoinColumns.map((r) => r.propertyPath);
+      builder.loadAllRelationIds({ relations, disableMixedMap: true });
       rows[type.name] = await builder.orderBy(`row.${order}`).getMany();
     }
     return rows;

@@ -6,39 +6,45 @@ import {
   CoreModule,
   HolderLocks,
   Limits,
+  RefTypes,
+  RequestContext,
+  settingsProvider,
+  UnitOfWork,
+  type AsyncOptions,
+  type EntityClass,
 } from '../../core/src/index.js';
-import { RefTypes, RequestContext, settingsProvider, UnitOfWork } from '../../core/src/index.js';
-import type { AsyncOptions, EntityClass } from '../../core/src/index.js';
 import { GuestOwnershipHoldings } from './guest-ownership.holdings.js';
 import {
   GUEST_OWNERSHIP_SETTINGS,
   resolveGuestOwnershipOptions,
+  type GuestOwnershipOptions,
 } from './guest-ownership.options.js';
-import type { GuestOwnershipOptions } from './guest-ownership.options.js';
 import { getOwnedRepositoryToken } from './inject-owned-repository.decorator.js';
 import { OwnedTables } from './owned-tables.js';
 import { OwnedRepository, type RepositoryServices } from './owned.repository.js';
+import { OwnedStore } from './owned.store.js';
 
 const SERVICES = Symbol('RepositoryServices');
 
 const services: Provider = {
   provide: SERVICES,
-  inject: [Actors, Limits, HolderLocks, RequestContext, RefTypes, UnitOfWork],
+  inject: [Actors, Limits, HolderLocks, RequestContext, OwnedTables, RefTypes, UnitOfWork],
   useFactory: (
     actors: Actors,
     limits: Limits,
     locks: HolderLocks,
     requests: RequestContext,
+    tables: OwnedTables,
     types: RefTypes,
     work: UnitOfWork,
-  ): RepositoryServices => ({ actors, limits, locks, requests, types, work }),
+  ): RepositoryServices => ({ actors, limits, locks, requests, tables, types, work }),
 };
 
 /** What all `forFeature` calls share. */
 @Module({
   imports: [CoreModule],
   providers: [OwnedTables, GuestOwnershipHoldings, services],
-  exports: [OwnedTables, SERVICES],
+  exports: [SERVICES],
 })
 class OwnedTablesModule {}
 
@@ -68,9 +74,9 @@ export class GuestOwnershipModule {
     autoLoad(entities);
     const providers = entities.map((entity) => ({
       provide: getOwnedRepositoryToken(entity),
-      inject: [OwnedTables, SERVICES],
-      useFactory: (tables: OwnedTables, shared: RepositoryServices) =>
-        new OwnedRepository(tables.register(entity), shared),
+      inject: [SERVICES],
+      useFactory: (shared: RepositoryServices) =>
+        new OwnedRepository(new OwnedStore(shared.tables.register(entity), entity), shared),
     }));
     return {
       module: GuestOwnershipModule,

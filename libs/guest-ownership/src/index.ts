@@ -4,7 +4,6 @@ export {
   type GuestOwnedOptions,
   type OnConflict,
 } from './guest-owned.decorator.js';
-export { GUEST_OWNERSHIP_ERRORS } from './guest-ownership.errors.js';
 export { GuestOwnershipModule } from './guest-ownership.module.js';
 export type { GuestOwnershipOptions } from './guest-ownership.options.js';
 export { guestOwnershipSchema } from './guest-ownership.schema.js';

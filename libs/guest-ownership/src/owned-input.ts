@@ -75,3 +75,29 @@ export function ownValues(
   }
   return clean;
 }
+
+/** The key is the row's identity: what points at the row would be left behind. */
+export function assertKeepsKey({ type, name }: OwnedTable, values: ObjectLiteral): void {
+  const key = type.metadata.primaryColumns[0]!;
+  if (key.getEntityValue(values) === undefined) return;
+  throw coreError(
+    'INVALID_INPUT',
+    `${key.propertyName} is the key of a ${name} and cannot change.`,
+  );
+}
+
+/** Refuses a part of `match` that gives no column a value, which would match more than was meant. */
+export function assertMatch({ type }: OwnedTable, match: object): void {
+  for (const [key, value] of entriesOf(match, 'match')) {
+    if (type.table.persistent({ [key]: value }).length > 0) continue;
+    throw coreError('INVALID_INPUT', `match.${key} has no value.`);
+  }
+}
+
+export function assertWindow(options: { skip?: unknown; take?: unknown }): void {
+  for (const key of ['skip', 'take'] as const) {
+    const value = options[key];
+    if (value === undefined || (Number.isSafeInteger(value) && (value as number) >= 0)) continue;
+    throw coreError('INVALID_INPUT', `${key} must be a whole number from 0, not ${show(value)}.`);
+  }
+}

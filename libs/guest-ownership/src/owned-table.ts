@@ -6,8 +6,6 @@ import {
   OptionsReader,
   PLAYER,
   show,
-} from '../../core/src/index.js';
-import {
   sql,
   USER,
   type Column,
@@ -23,6 +21,7 @@ export class OwnedTable<T extends ObjectLiteral = ObjectLiteral> {
   readonly ownerColumns: ReadonlyMap<string, Column>;
   readonly uniqueBy: Column[] | undefined;
   readonly onConflict: OnConflict;
+  readonly mayReferToOthers: Column[];
 
   constructor(
     readonly type: EntityType<T>,
@@ -35,17 +34,28 @@ export class OwnedTable<T extends ObjectLiteral = ObjectLiteral> {
         const key = read.string(option) ?? DEFAULT_KEYS[option];
         const column = metadata.findColumnWithPropertyName(key);
         const kind = column && keyKindOf(column);
+        if (column && !(column.isSelect && column.isInsert)) {
+          read.problem(
+            `${key} must not have select: false or insert: false. To hide it, use @Exclude().`,
+          );
+        }
         if (!column?.isNullable || !kind || (kinds && !kinds.includes(kind))) {
           const needed = kinds?.join(' or ') ?? 'integer, uuid or text';
           read.problem(`${key} must be a nullable ${needed} column.`);
         }
         return column!;
       };
-      const keys = read.checked('uniqueBy', 'a list of columns', Array.isArray);
+      const columns = (option: 'uniqueBy' | 'mayReferToOthers') =>
+        read.checked(option, 'a list of columns', Array.isArray)?.flatMap((key) => {
+          const found = metadata.findColumnsWithPropertyPath(key);
+          if (found.length === 0) read.problem(`${option} names ${show(key)}, which is no column.`);
+          return found;
+        });
       return {
         user: ownerColumn('userKey'),
         guest: ownerColumn('guestKey', ['uuid', 'text']),
-        uniqueBy: keys?.flatMap((key) => metadata.findColumnsWithPropertyPath(key)),
+        uniqueBy: columns('uniqueBy'),
+        mayReferToOthers: columns('mayReferToOthers') ?? [],
         onConflict: readOnConflict(read),
       };
     });
@@ -54,6 +64,7 @@ export class OwnedTable<T extends ObjectLiteral = ObjectLiteral> {
       [PLAYER, resolved.guest],
     ]);
     this.uniqueBy = resolved.uniqueBy;
+    this.mayReferToOthers = resolved.mayReferToOthers;
     this.onConflict = resolved.onConflict ?? fallback;
   }
 
@@ -91,6 +102,15 @@ export class OwnedTable<T extends ObjectLiteral = ObjectLiteral> {
     return sql.and(
       ...[...this.ownerColumns.values()].map((c) => sql`${sql.id(c.databaseName)} IS NULL`),
     );
+  }
+
+  /** The SET list that makes a row the owner's, or nobody's. */
+  assignments(owner: Ref | null): Sql {
+    const parts = [...this.ownerColumns].map(
+      ([type, column]) =>
+        sql`${sql.id(column.databaseName)} = ${owner?.type === type ? this.keyOf(owner) : null}`,
+    );
+    return sql.join(parts);
   }
 
   /** The two properties that make a row the owner's, or nobody's, typed as TypeORM loads them. */

@@ -1,13 +1,38 @@
-import type { DeepPartial, FindManyOptions, FindOneOptions, ObjectLiteral } from 'typeorm';
-import type { QueryDeepPartialEntity, SelectQueryBuilder } from 'typeorm';
-import { coreError, show, sql } from '../../core/src/index.js';
-import type { Actors, Db, HolderLocks, Limits } from '../../core/src/index.js';
-import type { ManagerOptions, Ref, RefLike, RefTypes } from '../../core/src/index.js';
-import type { RequestContext, UnitOfWork } from '../../core/src/index.js';
-import { explained } from './guest-ownership.errors.js';
-import { assertConditions, ownValues } from './owned-input.js';
+import type {
+  DeepPartial,
+  FindManyOptions,
+  FindOneOptions,
+  ObjectLiteral,
+  QueryDeepPartialEntity,
+  SelectQueryBuilder,
+} from 'typeorm';
+import {
+  coreError,
+  explaining,
+  show,
+  sql,
+  type Actors,
+  type Db,
+  type HolderLocks,
+  type Limits,
+  type ManagerOptions,
+  type Ref,
+  type RefLike,
+  type RefTypes,
+  type RequestContext,
+  type UnitOfWork,
+} from '../../core/src/index.js';
+import {
+  assertConditions,
+  assertKeepsKey,
+  assertMatch,
+  assertWindow,
+  ownValues,
+} from './owned-input.js';
 import type { OwnedTable } from './owned-table.js';
-import { OwnedStore, type Where } from './owned.store.js';
+import type { OwnedTables } from './owned-tables.js';
+import type { OwnedStore, Where } from './owned.store.js';
+import { assertOwnParents } from './parent-check.js';
 
 /** TypeORM's find options. A cache is left out, because its entries would cross owners. */
 export type OwnedFindOptions<T> = Omit<FindManyOptions<T>, 'cache'> & ManagerOptions;
@@ -23,28 +48,29 @@ export interface RepositoryServices {
   limits: Limits;
   locks: HolderLocks;
   requests: RequestContext;
+  tables: OwnedTables;
   types: RefTypes;
   work: UnitOfWork;
 }
 
 /** The rows of one entity that the actor holds. No call can reach another owner's row. */
 export class OwnedRepository<T extends ObjectLiteral> {
-  private readonly store: OwnedStore<T>;
+  private readonly table: OwnedTable<T>;
 
   /** @internal */
   constructor(
-    private readonly table: OwnedTable<T>,
+    private readonly store: OwnedStore<T>,
     private readonly services: RepositoryServices,
     private readonly fixed?: Ref,
   ) {
-    this.store = new OwnedStore(table);
+    this.table = store.table;
   }
 
   /** The same repository for a given user or player, as in a job. */
   for(actor: RefLike): OwnedRepository<T> {
     const owner = this.services.types.ref(actor, 'actor');
     this.table.assertCanOwn(owner);
-    return new OwnedRepository(this.table, this.services, owner);
+    return new OwnedRepository(this.store, this.services, owner);
   }
 
   /** Inserts a row. A visitor's first write makes them a guest. */
@@ -52,6 +78,7 @@ export class OwnedRepository<T extends ObjectLiteral> {
     const clean = await this.clean(values, options);
     return this.write(await this.actorOrNew(options), options, async (tx, owner) => {
       if (this.table.uniqueBy) await this.takeTurn(tx, owner);
+      await this.assertParents(tx, owner, clean);
       return this.store.insert(tx, owner, clean);
     });
   }
@@ -63,11 +90,12 @@ export class OwnedRepository<T extends ObjectLiteral> {
     options?: ManagerOptions,
   ): Promise<T> {
     const key = await this.clean(match, options);
-    const missing = Object.entries(match).find(([, value]) => value === undefined);
-    if (missing) throw coreError('INVALID_INPUT', `match.${missing[0]} is undefined.`);
+    assertMatch(this.table, match as object);
     const changes = await this.clean(values ?? {}, options);
+    assertKeepsKey(this.table, changes);
     return this.write(await this.actorOrNew(options), options, async (tx, owner) => {
       await this.takeTurn(tx, owner);
+      await this.assertParents(tx, owner, { ...changes, ...key });
       const id = await this.store.lockMatch(tx, owner, key);
       if (id === undefined) return this.store.insert(tx, owner, { ...changes, ...key });
       // A soft-deleted row still holds its unique key, so it comes back.
@@ -82,7 +110,8 @@ export class OwnedRepository<T extends ObjectLiteral> {
     return this.read(options, [], (builder) => builder.getMany());
   }
 
-  findOne(options?: Omit<FindOneOptions<T>, 'cache'> & ManagerOptions): Promise<T | null> {
+  async findOne(options?: Omit<FindOneOptions<T>, 'cache'> & ManagerOptions): Promise<T | null> {
+    if (options && 'where' in options) assertConditions(options.where);
     return this.read({ ...options, take: 1 }, null, (builder) => builder.getOne());
   }
 
@@ -99,9 +128,11 @@ export class OwnedRepository<T extends ObjectLiteral> {
     if (Object.keys(changes).length === 0) {
       throw coreError('INVALID_INPUT', `There are no values to set on the ${this.table.name}.`);
     }
-    return this.change(where, options, (tx, owner) =>
-      this.store.update(tx, this.table.heldBy([owner]), changes, where),
-    );
+    assertKeepsKey(this.table, changes);
+    return this.change(where, options, async (tx, owner) => {
+      await this.assertParents(tx, owner, changes);
+      return this.store.update(tx, this.table.heldBy([owner]), changes, where);
+    });
   }
 
   delete(where: Where<T>, options?: ManagerOptions): Promise<{ affected: number }> {
@@ -142,15 +173,15 @@ export class OwnedRepository<T extends ObjectLiteral> {
       if (this.table.ownerOf(row) && !this.table.isOwner(actor, row)) throw this.notOwner();
       return Object.assign(row, this.table.ownerValues(actor));
     }
-    if (!stored) return Object.assign(row, await this.create(row, options));
+    const isNew = !stored || !(await this.store.exists(this.services.work.db(options), stored.id));
+    if (isNew) return Object.assign(row, await this.create(row, options));
     const values = await this.write(actor, options, async (tx, owner) => {
       const scope = sql.and(
         this.byId(stored.id),
         sql.or(this.table.unowned, this.table.heldBy([owner])),
       );
-      const owned = this.table.ownerValues(owner);
-      if ((await this.store.update(tx, scope, owned)) === 0) throw this.notOwner();
-      return owned;
+      if ((await this.store.setOwner(tx, scope, owner)) === 0) throw this.notOwner();
+      return this.table.ownerValues(owner);
     });
     return Object.assign(row, values);
   }
@@ -160,17 +191,16 @@ export class OwnedRepository<T extends ObjectLiteral> {
     this.assertRow(row);
     const actor = await this.actor(options);
     if (!actor) throw this.notOwner();
-    const nobody = this.table.ownerValues(null);
     if (options?.persist === false) {
       if (!this.table.isOwner(actor, row)) throw this.notOwner();
     } else {
       const { id } = this.table.type.refOf(row);
       await this.write(actor, options, async (tx, owner) => {
         const scope = sql.and(this.byId(id), this.table.heldBy([owner]));
-        if ((await this.store.update(tx, scope, nobody)) === 0) throw this.notOwner();
+        if ((await this.store.setOwner(tx, scope, null)) === 0) throw this.notOwner();
       });
     }
-    return Object.assign(row, nobody);
+    return Object.assign(row, this.table.ownerValues(null));
   }
 
   private async actor(options?: ManagerOptions): Promise<Ref | null> {
@@ -198,10 +228,11 @@ export class OwnedRepository<T extends ObjectLiteral> {
     none: R,
     get: (builder: SelectQueryBuilder<T>) => Promise<R>,
   ): Promise<R> {
-    if ('where' in find) assertConditions(find.where);
+    if (find.where !== undefined) assertConditions(find.where);
+    assertWindow(find);
     const actor = await this.actor({ manager });
     if (!actor) return none;
-    return this.explaining(() =>
+    return explaining(this.table.name, () =>
       this.store.read(this.services.work.db({ manager }), actor, find, get),
     );
   }
@@ -221,7 +252,7 @@ export class OwnedRepository<T extends ObjectLiteral> {
     options: ManagerOptions | undefined,
     run: (tx: Db, owner: Ref) => Promise<R>,
   ) {
-    return this.explaining(() =>
+    return explaining(this.table.name, () =>
       this.services.work.transaction(options, async (tx) => {
         const owner = await this.services.locks.pin(tx, actor);
         this.table.assertCanOwn(owner);
@@ -235,12 +266,8 @@ export class OwnedRepository<T extends ObjectLiteral> {
     return tx.lock(['owned', this.table.type.name, owner.type, owner.id]);
   }
 
-  private async explaining<R>(run: () => Promise<R>): Promise<R> {
-    try {
-      return await run();
-    } catch (error) {
-      throw explained(error, this.table.name);
-    }
+  private assertParents(tx: Db, owner: Ref, values: ObjectLiteral): Promise<void> {
+    return assertOwnParents(tx, this.services.tables, this.table, owner, values);
   }
 
   private byId(id: string) {

@@ -1,6 +1,19 @@
-import type { FindManyOptions, FindOptionsWhere, ObjectLiteral } from 'typeorm';
-import type { EntityManager, QueryDeepPartialEntity, SelectQueryBuilder } from 'typeorm';
-import { narrow, sql, type Db, type Ref, type Sql } from '../../core/src/index.js';
+import type {
+  EntityManager,
+  FindManyOptions,
+  FindOptionsWhere,
+  ObjectLiteral,
+  QueryDeepPartialEntity,
+  SelectQueryBuilder,
+} from 'typeorm';
+import {
+  narrow,
+  sql,
+  type Db,
+  type EntityClass,
+  type Ref,
+  type Sql,
+} from '../../core/src/index.js';
 import type { OwnedTable } from './owned-table.js';
 
 /** One condition, or a list of which any may hold. */
@@ -8,11 +21,11 @@ export type Where<T> = FindOptionsWhere<T> | FindOptionsWhere<T>[];
 
 /** The statements on one `@GuestOwned` table. */
 export class OwnedStore<T extends ObjectLiteral = ObjectLiteral> {
-  constructor(readonly table: OwnedTable<T>) {}
-
-  private get entity() {
-    return this.table.type.table.entity;
-  }
+  /** `entity` differs from the table's own for a child of a single-table hierarchy. */
+  constructor(
+    readonly table: OwnedTable<T>,
+    private readonly entity: EntityClass<T> = table.type.table.entity,
+  ) {}
 
   select(manager: EntityManager, owner: Ref | null, alias = 'row'): SelectQueryBuilder<T> {
     const builder = manager.createQueryBuilder(this.entity, alias);
@@ -34,7 +47,7 @@ export class OwnedStore<T extends ObjectLiteral = ObjectLiteral> {
   /** An INSERT, never a save, which would update whichever row has the given id. */
   async insert(tx: Db, owner: Ref, values: ObjectLiteral): Promise<T> {
     const row = Object.assign(
-      this.table.type.metadata.create() as T,
+      tx.manager.create(this.entity),
       values,
       this.table.ownerValues(owner),
     );
@@ -52,6 +65,12 @@ export class OwnedStore<T extends ObjectLiteral = ObjectLiteral> {
   async lockMatch(tx: Db, owner: Ref, match: ObjectLiteral): Promise<string | undefined> {
     const { type } = this.table;
     const deleted = type.metadata.deleteDateColumn;
+    const { discriminatorColumn, ...own } = tx.manager.connection.getMetadata(this.entity);
+    const kinds = [own, ...own.childEntityMetadatas].map((metadata) => metadata.discriminatorValue);
+    const isKind =
+      own.parentEntityMetadata &&
+      discriminatorColumn &&
+      sql`${sql.id('r', discriminatorColumn.databaseName)} = ANY(${kinds})`;
     const conditions = type.table
       .persistent(match)
       .map(({ column, value }) =>
@@ -59,7 +78,7 @@ export class OwnedStore<T extends ObjectLiteral = ObjectLiteral> {
       );
     const row = await tx.first<{ id: string }>(sql`
       SELECT ${type.keyText('r')} AS id FROM ${type.table} r
-      WHERE ${sql.and(this.table.heldBy([owner], 'r'), ...conditions)}
+      WHERE ${sql.and(this.table.heldBy([owner], 'r'), isKind, ...conditions)}
       ORDER BY ${deleted ? sql`${type.notDeleted('r')} DESC, ` : sql``} ${type.key('r')}
       LIMIT 1 FOR NO KEY UPDATE`);
     return row?.id;
@@ -72,6 +91,21 @@ export class OwnedStore<T extends ObjectLiteral = ObjectLiteral> {
       .set(values as QueryDeepPartialEntity<T>);
     if (hasConditions(where)) builder.where(where);
     return (await narrow(builder, scope).execute()).affected ?? 0;
+  }
+
+  /** In plain SQL: TypeORM would skip an `update: false` column, and count this as an edit. */
+  setOwner(tx: Db, scope: Sql, owner: Ref | null): Promise<number> {
+    return tx.run(
+      sql`UPDATE ${this.table.type.table} SET ${this.table.assignments(owner)} WHERE ${scope}`,
+    );
+  }
+
+  async exists(db: Db, id: string): Promise<boolean> {
+    const { type } = this.table;
+    return (
+      (await db.first(sql`SELECT FROM ${type.table} WHERE ${type.keyIn(undefined, [id])}`)) !==
+      undefined
+    );
   }
 
   /** Through TypeORM, so that what points at the rows is cleaned up too. */

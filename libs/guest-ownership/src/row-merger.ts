@@ -55,7 +55,7 @@ export class RowMerger {
       );
     }
     const merged = pairs.filter((pair, index) => pair.loser === conflicts[index]!.given).length;
-    return merged + (await store.update(tx, table.heldBy([from]), table.ownerValues(to)));
+    return merged + (await store.setOwner(tx, table.heldBy([from]), to));
   }
 
   /** The lock also holds back a new child of either row until the loser is gone. */
@@ -78,6 +78,17 @@ export class RowMerger {
     const { tx, store } = this;
     const { onConflict, type, ownerColumns } = store.table;
     if (typeof onConflict !== 'function' || conflicts.length === 0) return;
+    // The function may spread either row. The one that stays keeps its key and its owner.
+    const owners = [...ownerColumns.values()];
+    const writable = new Set(
+      type.metadata.columns
+        .filter(
+          (c) =>
+            c.isUpdate && !c.isPrimary && !c.isVersion && !c.isUpdateDate && !c.isDiscriminator,
+        )
+        .filter((c) => !c.asExpression && !c.isVirtualProperty && !owners.includes(c))
+        .map((column) => column.propertyPath.split('.')[0]),
+    );
     const heldRows = await this.load(
       this.to,
       conflicts.map((conflict) => conflict.held),
@@ -89,21 +100,17 @@ export class RowMerger {
     for (const { given, held } of conflicts) {
       const moveChildren = () => this.children.move([{ winner: held, loser: given }]);
       const context = { manager: tx.manager, moveChildren };
-      const values: ObjectLiteral = {
-        ...(await onConflict(heldRows.get(held)!, givenRows.get(given)!, context)),
-      };
-      // The function may spread either row. The one that stays keeps its key and its owner.
-      for (const column of [...ownerColumns.values(), ...type.metadata.primaryColumns]) {
-        delete values[column.propertyName];
-      }
-      if (Object.keys(values).length > 0)
-        await store.update(tx, type.keyIn(undefined, [held]), values);
+      const heldRow = heldRows.get(held)!;
+      const result = (await onConflict(heldRow, givenRows.get(given)!, context)) ?? heldRow;
+      const values = Object.entries(result).filter(([key]) => writable.has(key));
+      if (values.length > 0)
+        await store.update(tx, type.keyIn(undefined, [held]), Object.fromEntries(values));
     }
   }
 
   private async load(owner: Ref, ids: string[]): Promise<Map<string, ObjectLiteral>> {
     const { type } = this.store.table;
-    const builder = this.store.select(this.tx.manager, owner).cache(false);
+    const builder = this.store.select(this.tx.manager, owner).setFindOptions({ cache: false });
     const rows = await narrow(builder, type.keyIn('row', ids)).getMany();
     return new Map(rows.map((row) => [type.refOf(row).id, row]));
   }

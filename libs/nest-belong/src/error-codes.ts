@@ -1,6 +1,5 @@
 import type { CORE_ERRORS } from '../../core/src/index.js';
 import type { PLAYER_ERRORS } from '../../player/src/index.js';
-import type { GUEST_OWNERSHIP_ERRORS } from '../../guest-ownership/src/index.js';
 import type { OWNABLE_ERRORS } from '../../ownable/src/index.js';
 import type { SAVEABLE_ERRORS } from '../../saveable/src/index.js';
 import type { WISHLIST_ERRORS } from '../../wishlist/src/index.js';
@@ -11,7 +10,6 @@ import type { BILLING_ERRORS } from '../../billing/src/index.js';
 /** Every `code` that a `BelongError` can have. */
 export type BelongErrorCode = keyof (typeof CORE_ERRORS &
   typeof PLAYER_ERRORS &
-  typeof GUEST_OWNERSHIP_ERRORS &
   typeof OWNABLE_ERRORS &
   typeof SAVEABLE_ERRORS &
   typeof WISHLIST_ERRORS &

@@ -1,6 +1,14 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
-import { Actors, AfterGuards, PLAYER, UnitOfWork } from '../../core/src/index.js';
-import type { ManagerOptions, Ref, RequestState } from '../../core/src/index.js';
+import {
+  Actors,
+  AfterGuards,
+  PLAYER,
+  UnitOfWork,
+  type Db,
+  type ManagerOptions,
+  type Ref,
+  type RequestState,
+} from '../../core/src/index.js';
 import { PlayerClaims } from './player-claims.js';
 import { PlayerCookie } from './player-cookie.js';
 import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
@@ -30,7 +38,9 @@ export class LoginWatcher {
     if (settings.onLogin === 'nothing') return;
     // Also after the handler, which may be what signs the user in.
     const watch = (state: RequestState) => this.watch(state);
-    afterGuards.use({ appliesTo: (s) => cookie.sent(s).length > 0, before: watch, after: watch });
+    const appliesTo = (state: RequestState) =>
+      cookie.sent(state).some((sent) => !this.settled.has(sent));
+    afterGuards.use({ appliesTo, before: watch, after: watch });
   }
 
   /** Never fails: the request goes on, and a later one tries again. */
@@ -41,14 +51,13 @@ export class LoginWatcher {
       // A step of the claim itself may ask for the actor, and must not wait for the claim.
       return this.work.isNested ? undefined : visit.login.handled;
     }
-    if (!visit.token) return;
-    const key = `${visit.token.hash.toString('base64')}${visit.token.isReserved}`;
-    if (!visit.sighting && this.settled.has(key)) return;
+    const { token, sent } = visit;
+    if (!token || (!visit.sighting && sent && this.settled.has(sent))) return;
 
     const db = this.work.db(options);
     const handled = this.handle(visit, user, db).then(
       (isFinal) => {
-        if (isFinal) db.afterCommit(() => this.remember(key));
+        if (isFinal && sent) db.afterCommit(() => this.remember(sent));
         db.afterRollback(() => (visit.login = undefined));
       },
       (error) => this.report(error),
@@ -59,7 +68,8 @@ export class LoginWatcher {
 
   private async watch(state: RequestState): Promise<void> {
     try {
-      const user = await this.actors.user(state);
+      // Not kept: the handler may yet sign the user out, or another one in.
+      const user = await this.actors.user(state, { keep: false });
       if (user) await this.settle(state, user);
     } catch (error) {
       this.report(error);
@@ -67,18 +77,23 @@ export class LoginWatcher {
   }
 
   /** Says whether the cookie will never need anything again. */
-  private async handle(visit: Visit, user: Ref, options: ManagerOptions): Promise<boolean> {
-    const sighting = await this.visits.lookUp(visit, options);
+  private async handle(visit: Visit, user: Ref, db: Db): Promise<boolean> {
+    const sighting = await this.visits.lookUp(visit, db);
     if (!sighting) return visit.token?.reservationLeft === 0;
     const { player, expired } = sighting;
     if (expired || player.claimedAt) return true;
     const target = { type: PLAYER, id: player.id };
     if (this.settings.onLogin === 'link') {
-      if (player.userId === null) await this.claims.link(target, user, 'cookie', options);
+      if (player.userId === null) await this.claims.link(target, user, 'cookie', db);
       return true;
     }
     if (player.userId !== null && player.userId !== user.id) return false;
-    return (await this.claims.claim(target, user, 'cookie', options)).claimed;
+    try {
+      return (await this.claims.claimUnasked(target, user, db)).claimed;
+    } catch (error) {
+      await this.claims.earmark(target, user, db).catch((failure) => this.report(failure));
+      throw error;
+    }
   }
 
   private remember(key: string): void {

@@ -1,6 +1,16 @@
 import { Injectable } from '@nestjs/common';
-import { HolderLocks, HoldingsRegistry, notFound, UnitOfWork, USER } from '../../core/src/index.js';
-import type { Db, HoldingsReport, ManagerOptions, Ref } from '../../core/src/index.js';
+import {
+  HolderLocks,
+  HoldingsRegistry,
+  notFound,
+  sql,
+  UnitOfWork,
+  USER,
+  type Db,
+  type HoldingsReport,
+  type ManagerOptions,
+  type Ref,
+} from '../../core/src/index.js';
 import type { Player } from './player.entity.js';
 import { playerError } from './player.errors.js';
 import { PlayerClaimed, PlayerLinkedToUser, PlayerUnlinked } from './player.events.js';
@@ -32,25 +42,32 @@ export class PlayerClaims {
   ) {}
 
   claim(target: Ref, user: Ref, origin: Origin, options?: ManagerOptions): Promise<ClaimResult> {
-    return this.locked(target, options, async (tx, player) => {
-      const isOthers = player.userId !== null && player.userId !== user.id;
-      if (isOthers && origin === 'cookie') return unclaimed();
-      if (isOthers && player.claimedAt) throw claimedError('claimed for another user');
-      if (player.claimedAt) return unclaimed();
+    return this.work.transaction(options, (tx) => this.claimIn(tx, target, user, origin));
+  }
 
-      await this.locks.pin(tx, user, 'exclusive');
-      const moved = await this.holdings.move(tx, target, user);
-      // The player's own row is not something that the guest did.
-      delete moved.player;
-      const claimed = await this.store.markClaimed(tx, player.id, user.id);
-      this.visits.noteChange(tx, claimed, moved);
-      tx.emit(new PlayerClaimed(claimed, user, moved));
-      return { claimed: true, moved };
+  /**
+   * The app did not ask for this claim, and so may itself hold the lock that it needs, on another
+   * connection. PostgreSQL cannot see that deadlock, so the wait is bounded.
+   */
+  claimUnasked(target: Ref, user: Ref, db: Db): Promise<ClaimResult> {
+    const isOutermost = !db.inTransaction;
+    return this.work.transaction(db, async (tx) => {
+      if (isOutermost) await tx.run(sql`SET LOCAL lock_timeout = '10s'`);
+      return this.claimIn(tx, target, user, 'cookie');
+    });
+  }
+
+  /** After a failed claim: keeps the player for this user, from other users and from pruning. */
+  earmark(target: Ref, user: Ref, options: ManagerOptions): Promise<void> {
+    return this.work.transaction(options, async (tx) => {
+      const changed = await this.store.earmark(tx, target.id, user.id);
+      if (changed) this.visits.noteChange(tx, changed);
     });
   }
 
   link(target: Ref, user: Ref, origin: Origin, options?: ManagerOptions): Promise<Player> {
-    return this.locked(target, options, async (tx, player) => {
+    return this.work.transaction(options, async (tx) => {
+      const player = await this.lock(tx, target);
       if (player.userId === user.id || (player.userId !== null && origin === 'cookie'))
         return player;
       if (player.claimedAt) throw claimedError('linked to another user');
@@ -60,7 +77,8 @@ export class PlayerClaims {
   }
 
   unlink(target: Ref, options?: ManagerOptions): Promise<Player> {
-    return this.locked(target, options, async (tx, player) => {
+    return this.work.transaction(options, async (tx) => {
+      const player = await this.lock(tx, target);
       if (player.claimedAt) throw claimedError('unlinked');
       return player.userId === null ? player : this.setUser(tx, player, null);
     });
@@ -75,17 +93,29 @@ export class PlayerClaims {
     return changed;
   }
 
-  private locked<T>(
-    target: Ref,
-    options: ManagerOptions | undefined,
-    work: (tx: Db, player: Player) => Promise<T>,
-  ): Promise<T> {
-    return this.work.transaction(options, async (tx) => {
-      const player = await this.store.lock(tx, target.id, 'exclusive');
-      if (!player) throw notFound(target);
-      this.visits.noteChange(tx, player);
-      return work(tx, player);
-    });
+  private async claimIn(tx: Db, target: Ref, user: Ref, origin: Origin): Promise<ClaimResult> {
+    const player = await this.lock(tx, target);
+    const isOthers = player.userId !== null && player.userId !== user.id;
+    if (isOthers && origin === 'cookie') return unclaimed();
+    if (isOthers && player.claimedAt) throw claimedError('claimed for another user');
+    if (player.claimedAt) return unclaimed();
+
+    await this.locks.pin(tx, user, 'exclusive');
+    const moved = await this.holdings.move(tx, target, user);
+    // The player's own row is not something that the guest did.
+    delete moved.player;
+    const claimed = await this.store.markClaimed(tx, player.id, user.id);
+    this.visits.noteChange(tx, claimed, moved);
+    tx.emit(new PlayerClaimed(claimed, user, moved));
+    return { claimed: true, moved };
+  }
+
+  private async lock(tx: Db, target: Ref): Promise<Player> {
+    const player = await this.store.lock(tx, target.id, 'exclusive');
+    if (!player) throw notFound(target);
+    // A request that waited here for another's claim must learn of it.
+    this.visits.noteChange(tx, player);
+    return player;
   }
 }
 

@@ -28,13 +28,18 @@ export class PlayerCookie implements OnModuleInit {
     return state.cookies.read(this.settings.cookie.name).slice(0, MOST_VALUES);
   }
 
-  read(state: RequestState): { token: PlayerToken; outdated: boolean } | null {
+  read(state: RequestState): { token: PlayerToken; outdated: boolean; sent: string } | null {
     for (const value of this.sent(state)) {
       const signed = this.signer.verify(PURPOSE, value);
       const token = signed && PlayerToken.parse(signed.payload);
-      if (token) return { token, outdated: signed.outdated };
+      if (token) return { token, outdated: signed.outdated, sent: value };
     }
     return null;
+  }
+
+  /** The same new token for every request that asks with this one. */
+  successorOf(token: PlayerToken): PlayerToken {
+    return PlayerToken.of(this.signer.derive('player-successor', token.confirmed().payload));
   }
 
   /** Without `expiresAt`, the player's lifetime starts now. */

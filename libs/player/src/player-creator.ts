@@ -1,7 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { Inject, Injectable } from '@nestjs/common';
-import { Actors, UnitOfWork } from '../../core/src/index.js';
-import type { Db, ManagerOptions, RequestState } from '../../core/src/index.js';
+import {
+  Actors,
+  UnitOfWork,
+  type Db,
+  type ManagerOptions,
+  type Ref,
+  type RequestState,
+} from '../../core/src/index.js';
 import { PlayerCookie } from './player-cookie.js';
 import { PlayerToken } from './player-token.js';
 import type { Player } from './player.entity.js';
@@ -10,6 +16,12 @@ import { PlayerCreated, PlayerLinkedToUser } from './player.events.js';
 import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
 import { PlayerStore, type Newcomer } from './player.store.js';
 import { addressOf, isUsableBy, Visits, type Visit } from './visit.js';
+
+/**
+ * For this long after a claim, requests with the claimed cookie and no user are taken to have left
+ * the browser before the sign-in. Any longer, and an old copy of the cookie would be worth keeping.
+ */
+const IN_FLIGHT = 60_000;
 
 /** Makes the player of a request that has none, and sets the cookie. */
 @Injectable()
@@ -40,22 +52,39 @@ export class PlayerCreator {
     const userId = this.settings.onLogin === 'nothing' ? null : (user?.id ?? null);
     const details = { ip: addressOf(state, this.settings), userId };
 
-    const reserved = !visit.player && visit.token?.reservationLeft ? visit.token : undefined;
-    // Not gathered: one statement cannot upsert the same token twice.
-    const [taken] = reserved
-      ? await this.store.admit(db, [{ tokenHash: reserved.hash, ...details }])
-      : [];
-    const keeps = reserved && taken && isUsableBy(taken.player, user);
-    const token = keeps ? reserved.confirmed() : PlayerToken.generate();
-    const { player, created } = keeps
-      ? taken
-      : await this.admitNew({ tokenHash: token.hash, ...details }, db);
-
+    const { token, player, created } = await this.admit(db, visit, user, details);
     this.adopt(state, db, token, player);
     if (created) db.emit(new PlayerCreated(player));
-    if (created && user && this.settings.onLogin === 'link')
+    if (created && user && this.settings.onLogin === 'link') {
       db.emit(new PlayerLinkedToUser(player, user));
+    }
     return player;
+  }
+
+  /** Requests side by side must agree on one player, or the browser would keep only the last. */
+  private async admit(
+    db: Db,
+    visit: Visit,
+    user: Ref | null,
+    details: Omit<Newcomer, 'tokenHash'>,
+  ) {
+    // Not gathered: one statement cannot upsert the same token twice.
+    const share = async (token: PlayerToken) => {
+      const [admitted] = await this.store.admit(db, [{ tokenHash: token.hash, ...details }]);
+      return { token, ...admitted! };
+    };
+    let earlier = visit.player;
+    if (!earlier && visit.token?.reservationLeft) {
+      const reserved = await share(visit.token.confirmed());
+      if (isUsableBy(reserved.player, user)) return reserved;
+      earlier = reserved.player;
+    }
+    if (visit.token && !user && Date.now() - (earlier?.claimedAt?.getTime() ?? 0) < IN_FLIGHT) {
+      const successor = await share(this.cookie.successorOf(visit.token));
+      if (isUsableBy(successor.player, user)) return successor;
+    }
+    const token = PlayerToken.generate();
+    return { token, ...(await this.admitNew({ tokenHash: token.hash, ...details }, db)) };
   }
 
   private adopt(state: RequestState, db: Db, token: PlayerToken, player: Player): void {

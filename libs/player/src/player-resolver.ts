@@ -1,6 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { Actors, PLAYER, UnitOfWork } from '../../core/src/index.js';
-import type { ManagerOptions, Ref, RequestState } from '../../core/src/index.js';
+import {
+  Actors,
+  PLAYER,
+  UnitOfWork,
+  type ManagerOptions,
+  type Ref,
+  type RequestState,
+} from '../../core/src/index.js';
 import { LoginWatcher } from './login-watcher.js';
 import { PlayerCookie } from './player-cookie.js';
 import { PlayerCreator } from './player-creator.js';

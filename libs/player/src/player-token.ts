@@ -25,6 +25,11 @@ export class PlayerToken {
     return new PlayerToken(randomBytes(32).toString('base64url'));
   }
 
+  /** `secret` is 256 bits in base64url. */
+  static of(secret: string): PlayerToken {
+    return new PlayerToken(secret);
+  }
+
   static parse(payload: string): PlayerToken | null {
     const [, secret, reservedAt] = PAYLOAD.exec(payload) ?? [];
     if (secret === undefined) return null;

@@ -1,6 +1,14 @@
 import { Injectable } from '@nestjs/common';
-import { HolderLocks, HoldingsRegistry, PLAYER, UnitOfWork, USER } from '../../core/src/index.js';
-import type { Holdings, HoldingsContext, Ref } from '../../core/src/index.js';
+import {
+  HolderLocks,
+  HoldingsRegistry,
+  PLAYER,
+  UnitOfWork,
+  USER,
+  type Holdings,
+  type HoldingsContext,
+  type Ref,
+} from '../../core/src/index.js';
 import { PlayerStore } from './player.store.js';
 import { Visits } from './visit.js';
 

@@ -1,6 +1,12 @@
-import { OptionsReader, readCookieOptions } from '../../core/src/index.js';
-import type { BelongRequest, CookieOptions, CookieSettings } from '../../core/src/index.js';
-import type { Duration, EntityClass } from '../../core/src/index.js';
+import {
+  OptionsReader,
+  readCookieOptions,
+  type BelongRequest,
+  type CookieOptions,
+  type CookieSettings,
+  type Duration,
+  type EntityClass,
+} from '../../core/src/index.js';
 import { Player } from './player.entity.js';
 
 /** When the prune job runs, and what it spares. */

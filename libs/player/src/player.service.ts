@@ -2,13 +2,21 @@ import { Inject, Injectable } from '@nestjs/common';
 import {
   Actors,
   coreError,
+  explaining,
   HoldingsService,
   Limits,
   notFound,
   PLAYER,
+  RefTypes,
+  RequestContext,
+  show,
+  UnitOfWork,
+  type Db,
+  type Id,
+  type ManagerOptions,
+  type Ref,
+  type RefLike,
 } from '../../core/src/index.js';
-import { RefTypes, RequestContext, show, UnitOfWork } from '../../core/src/index.js';
-import type { Id, ManagerOptions, Ref, RefLike } from '../../core/src/index.js';
 import { PlayerClaims, unclaimed, type ClaimResult } from './player-claims.js';
 import { PlayerCookie } from './player-cookie.js';
 import { PlayerPruner } from './player-pruner.js';
@@ -81,10 +89,8 @@ export class PlayerService<P extends Player = Player> {
   /** Makes a player who has no cookie, as for a seed or an import. */
   async create(values: PlayerValues<P> = {}, options?: ManagerOptions): Promise<P> {
     const db = this.work.db(options);
-    const player = await this.store.insert(
-      db,
-      checkedValues(values, this.store.table, this.limits),
-    );
+    const clean = checkedValues(values, this.store.table, this.limits);
+    const player = await this.writing(db, (on) => this.store.insert(on, clean));
     db.emit(new PlayerCreated(player));
     return player as P;
   }
@@ -103,7 +109,7 @@ export class PlayerService<P extends Player = Player> {
     const target = this.playerRef(player);
     const db = this.work.db(options);
     const clean = checkedValues(values, this.store.table, this.limits);
-    const changed = await this.store.update(db, target.id, clean);
+    const changed = await this.writing(db, (on) => this.store.update(on, target.id, clean));
     if (!changed) throw notFound(target);
     this.visits.noteChange(db, changed);
     return changed as P;
@@ -175,6 +181,13 @@ export class PlayerService<P extends Player = Player> {
       );
     }
     return { players: await this.pruner.prune(graceHours, options) };
+  }
+
+  /** A subclass's constraints may refuse the write, which must not spoil the app's transaction. */
+  private writing<T>(db: Db, write: (db: Db) => Promise<T>): Promise<T> {
+    return explaining(PLAYER, () =>
+      db.inTransaction ? this.work.transaction(db, write) : write(db),
+    );
   }
 
   private request(method: string, instead = 'It works on the current request.') {

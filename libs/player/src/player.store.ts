@@ -1,6 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { sql, Tables } from '../../core/src/index.js';
-import type { Db, LockMode, Row, Sql, Table } from '../../core/src/index.js';
+import {
+  sql,
+  Tables,
+  type Db,
+  type LockMode,
+  type Row,
+  type Sql,
+  type Table,
+} from '../../core/src/index.js';
 import { Player } from './player.entity.js';
 import { PLAYER_SETTINGS, type PlayerSettings } from './player.options.js';
 
@@ -146,7 +153,22 @@ export class PlayerStore {
   }
 
   async markClaimed(tx: Db, id: string, userId: string): Promise<Player> {
-    return (await this.set(tx, id, [sql`user_id = ${userId}`, sql`claimed_at = now()`]))!;
+    return (await this.set(tx, id, [
+      sql`user_id = ${userId}`,
+      sql`claimed_at = now()`,
+      sql`expires_at = coalesce(p.expires_at, ${this.expiry})`,
+    ]))!;
+  }
+
+  earmark(tx: Db, id: string, userId: string): Promise<Player | null> {
+    const statement = sql`
+      UPDATE ${this.table} p SET user_id = ${userId}, expires_at = NULL, updated_at = now()
+      WHERE p.id = (
+        SELECT id FROM ${this.table}
+        WHERE id = ${id} AND claimed_at IS NULL AND coalesce(user_id, ${userId}) = ${userId}
+        FOR NO KEY UPDATE SKIP LOCKED)
+      RETURNING ${this.columns}`;
+    return this.one(tx, statement);
   }
 
   async killToken(db: Db, hash: Buffer): Promise<void> {
@@ -169,7 +191,8 @@ export class PlayerStore {
   async dropUsers(tx: Db, userIds: string[]): Promise<number> {
     const theirs = sql`user_id = ANY(${userIds}::text[])`;
     await tx.run(sql`
-      UPDATE ${this.table} SET user_id = NULL, updated_at = now()
+      UPDATE ${this.table}
+      SET user_id = NULL, expires_at = coalesce(expires_at, ${this.expiry}), updated_at = now()
       WHERE ${theirs} AND claimed_at IS NULL`);
     return tx.run(sql`DELETE FROM ${this.table} WHERE ${theirs}`);
   }

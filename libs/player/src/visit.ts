@@ -1,12 +1,14 @@
 import { isIP } from 'node:net';
 import { Injectable } from '@nestjs/common';
-import { RequestContext, RequestSlot, UnitOfWork } from '../../core/src/index.js';
-import type {
-  Db,
-  HoldingsReport,
-  ManagerOptions,
-  Ref,
-  RequestState,
+import {
+  RequestContext,
+  RequestSlot,
+  UnitOfWork,
+  type Db,
+  type HoldingsReport,
+  type ManagerOptions,
+  type Ref,
+  type RequestState,
 } from '../../core/src/index.js';
 import { PlayerCookie } from './player-cookie.js';
 import type { PlayerToken } from './player-token.js';
@@ -20,6 +22,8 @@ export interface Visit {
   token: PlayerToken | null;
   /** Whether an older key signed the cookie. */
   outdated: boolean;
+  /** The cookie's value, while the token is the one that came with the request. */
+  sent?: string;
   sighting?: Promise<Sighting | null>;
   /** What `sighting` gave, for writes to keep current. */
   player?: Player;

@@ -5,6 +5,7 @@ export const SqlState = {
   checkViolation: '23514',
   serializationFailure: '40001',
   deadlock: '40P01',
+  generatedAlways: '428C9',
   programLimitExceeded: '54000',
 } as const;
 

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { ManagerOptions } from '../database/db.js';
 import { UnitOfWork } from '../database/unit-of-work.js';
 import { RefTypes } from '../refs/ref-types.js';
-import { PLAYER, sameRef, USER, type RefLike } from '../refs/ref.js';
+import { isPerson, sameRef, type RefLike } from '../refs/ref.js';
 import { HolderLocks } from './holder-locks.js';
 import { HoldingsRegistry } from './holdings-registry.js';
 import type { Holdings, HoldingsReport } from './holdings.js';
@@ -42,7 +42,7 @@ export class HoldingsService {
     const target = this.types.ref(holder, 'holder');
     return this.work.transaction(options, async (tx) => {
       await this.locks.seize(tx, target);
-      return target.type === USER || target.type === PLAYER
+      return isPerson(target.type)
         ? this.registry.purge(tx, [target], 'erase')
         : this.registry.erase(tx, [target], 'erase');
     });

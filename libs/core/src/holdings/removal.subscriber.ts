@@ -5,7 +5,7 @@ import { tablePath } from '../database/table.js';
 import { UnitOfWork } from '../database/unit-of-work.js';
 import type { EntityType } from '../refs/entity-type.js';
 import { RefTypes } from '../refs/ref-types.js';
-import { USER } from '../refs/ref.js';
+import { isPerson } from '../refs/ref.js';
 import { HoldingsRegistry } from './holdings-registry.js';
 
 interface QueryEvent {
@@ -65,7 +65,7 @@ export class RemovalSubscriber implements EntitySubscriberInterface {
 
   private watched({ metadata }: RemoveEvent<ObjectLiteral>): EntityType | undefined {
     const type = this.types.ofMetadata(metadata);
-    return type && (type.name === USER || this.registry.references.length > 0) ? type : undefined;
+    return type && (isPerson(type.name) || this.registry.references.length > 0) ? type : undefined;
   }
 
   private async noteDoomed(
@@ -98,7 +98,7 @@ export class RemovalSubscriber implements EntitySubscriberInterface {
       SELECT belong_type AS type, belong_id AS id
       FROM (SELECT ${type.name}::text, unnest(${ids}::text[])) gone (belong_type, belong_id)
       WHERE NOT ${type.exists(sql`gone.belong_type`, sql`gone.belong_id`, { withDeleted: true })}
-        AND ${type.name === USER ? sql`true` : sql.or(...pointers)}`);
+        AND ${isPerson(type.name) ? sql`true` : sql.or(...pointers)}`);
     if (refs.length === 0) return;
     if (db.inTransaction) {
       await this.work.transaction(db, (tx) => this.registry.purge(tx, refs, 'erase'));

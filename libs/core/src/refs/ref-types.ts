@@ -5,10 +5,19 @@ import { coreError, refuseSetup, show } from '../core.errors.js';
 import { sql, type Sql } from '../database/sql.js';
 import type { EntityClass } from '../database/table.js';
 import { Limits } from '../input/limits.js';
+import { isPlainObject } from '../input/storable.js';
 import { EntityType } from './entity-type.js';
 import { canonicalKey } from './keys.js';
-import { checkedTypeName, entityOfRef, invalidId, USER } from './ref.js';
-import type { Ref, RefLike, TypeLike } from './ref.js';
+import {
+  builtInTypeName,
+  checkedTypeName,
+  entityOfRef,
+  invalidId,
+  USER,
+  type Ref,
+  type RefLike,
+  type TypeLike,
+} from './ref.js';
 import { decideTypeNames, defaultNameOf, type TypeNames } from './type-names.js';
 
 /** Turns what callers pass into canonical refs, and knows which types have a table. */
@@ -71,19 +80,24 @@ export class RefTypes {
 
   /** The ref of a user, given as a bare id, a ref, an entity instance or an object with an id. */
   user(value: unknown): Ref {
-    let id = value;
-    if (typeof value === 'object' && value !== null) {
-      const { type, ...fields } = value as Record<string, unknown>;
-      const entity = this.ofInstance(value);
-      if (entity?.name === USER) return entity.refOf(value);
-      const isRef = !entity && typeof type === 'string' && Object.keys(fields).join() === 'id';
-      const name = isRef ? this.ref(value, 'user').type : USER;
-      if (name !== USER) throw coreError('INVALID_REF', `A user is needed, not a ${name}.`);
-      id = userIdOf(value);
+    if (isPlainObject(value) && Object.keys(value).sort().join() === 'id,type') {
+      const named = this.ref(value, 'user');
+      if (named.type === USER) return named;
+      throw coreError('INVALID_REF', `A user is needed, not a ${named.type}.`);
     }
-    const found = this.tryRef(USER, id);
-    if (!found) throw invalidId(USER, id);
+    const found = this.tryUser(value);
+    if (!found) throw invalidId(USER, value);
     return found;
+  }
+
+  /** Null for what has no user's id. A row of another entity is no user, whatever its id. */
+  tryUser(value: unknown): Ref | null {
+    if (typeof value !== 'object' || value === null) return this.tryRef(USER, value);
+    const entity = this.ofInstance(value);
+    if (entity?.name === USER) return entity.tryRefOf(value);
+    if (entity && (this.find(USER) || builtInTypeName(value.constructor))) return null;
+    const { id, sub, userId } = value as Record<string, unknown>;
+    return this.tryRef(USER, id ?? sub ?? userId);
   }
 
   /** The name under which refs of the type are stored. */
@@ -176,11 +190,6 @@ export class RefTypes {
     }
     return type;
   }
-}
-
-export function userIdOf(user: object): unknown {
-  const { id, sub, userId } = user as Record<string, unknown>;
-  return id ?? sub ?? userId;
 }
 
 function ambiguous(name: string) {

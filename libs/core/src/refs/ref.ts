@@ -22,6 +22,11 @@ export type Id = string | number | bigint;
 export const USER = 'user';
 export const PLAYER = 'player';
 
+/** Whether refs of the type can be actors. */
+export function isPerson(type: string): boolean {
+  return type === USER || type === PLAYER;
+}
+
 const ENTITY = Symbol('entity');
 const BUILT_IN = Symbol('builtInType');
 

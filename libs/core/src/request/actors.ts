@@ -2,8 +2,8 @@ import { Inject, Injectable } from '@nestjs/common';
 import { SETTINGS, type BelongSettings } from '../belong.options.js';
 import { coreError } from '../core.errors.js';
 import type { ManagerOptions } from '../database/db.js';
-import { RefTypes, userIdOf } from '../refs/ref-types.js';
-import { USER, type Ref } from '../refs/ref.js';
+import { RefTypes } from '../refs/ref-types.js';
+import type { Ref } from '../refs/ref.js';
 import { RequestSlot, type RequestState } from './request-state.js';
 
 /** How the player module tells the core about guests. */
@@ -36,7 +36,7 @@ export class Actors {
   }
 
   /** The signed-in user. Starts no claim: use {@link find} before reading what they hold. */
-  user(state: RequestState): Ref | null | Promise<Ref | null> {
+  user(state: RequestState, { keep } = { keep: true }): Ref | null | Promise<Ref | null> {
     const { request } = state;
     const known = state.get(RESOLVED);
     if (known && known.requestUser === request.user) return known.user;
@@ -46,7 +46,7 @@ export class Actors {
     return Promise.resolve(given).then((awaited) => {
       const user = this.identify(awaited);
       // "Nobody" is not kept: a guard that has yet to run may still sign someone in.
-      if (user) state.set(RESOLVED, { requestUser: request.user, user });
+      if (user && keep) state.set(RESOLVED, { requestUser: request.user, user });
       return user;
     });
   }
@@ -70,15 +70,11 @@ export class Actors {
 
   private identify(given: unknown): Ref | null {
     if (given === undefined || given === null || given === false) return null;
-    const entity = typeof given === 'object' ? this.types.ofInstance(given) : undefined;
-    const user =
-      entity?.name === USER
-        ? entity.tryRefOf(given)
-        : this.types.tryRef(USER, typeof given === 'object' ? userIdOf(given) : given);
+    const user = this.types.tryUser(given);
     if (user) return user;
     throw coreError(
       'USER_UNIDENTIFIED',
-      'The signed-in user has no `id`, `sub` or `userId` that can be the key of a user. ' +
+      'The signed-in user has no `id`, `sub` or `userId` that can be the key of a user, or is a row of another entity. ' +
         'Set `user.resolve` in BelongModule.forRoot().',
     );
   }

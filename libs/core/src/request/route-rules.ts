@@ -18,16 +18,33 @@ export interface RouteRule {
 
 const RULES = Symbol('routeRules');
 
-function rulesOn(target: object): RouteRule[] {
-  return (Reflect.getMetadata(RULES, target) as RouteRule[] | undefined) ?? [];
+function rulesAt(target: object, key?: string | symbol): RouteRule[] {
+  const rules: unknown =
+    key === undefined
+      ? Reflect.getMetadata(RULES, target)
+      : Reflect.getOwnMetadata(RULES, target, key);
+  return (rules as RouteRule[] | undefined) ?? [];
 }
 
-/** Puts a rule on a controller or a route. Rules add up: none replaces another. */
+/**
+ * Puts a rule on a controller or a route. Rules add up: none replaces another. A route's are kept
+ * under the method's name, since a decorator that wraps the method would leave them behind.
+ */
 export function routeRule<Rule extends RouteRule>(rule: Rule): ClassDecorator & MethodDecorator {
-  return (target: object, _key?: string | symbol, descriptor?: PropertyDescriptor) => {
-    const holder = (descriptor?.value as object | undefined) ?? target;
-    Reflect.defineMetadata(RULES, [rule, ...rulesOn(holder)], holder);
+  return (target: object, key?: string | symbol) => {
+    Reflect.defineMetadata(RULES, [rule, ...rulesAt(target, key)], target, key!);
   };
+}
+
+function rulesOf(controller: Type, handler: object): RouteRule[] {
+  const rules = [...rulesAt(controller)];
+  for (let at = controller.prototype as object | null; at; at = Reflect.getPrototypeOf(at)) {
+    for (const key of Reflect.ownKeys(at)) {
+      if (Reflect.getOwnPropertyDescriptor(at, key)?.value === handler)
+        rules.push(...rulesAt(at, key));
+    }
+  }
+  return rules;
 }
 
 interface Plan {
@@ -69,7 +86,7 @@ export class RouteRules {
   ): true | Promise<true> {
     const [controller, handler] = [context.getClass(), context.getHandler()];
     const plan = this.plans.get(controller)?.get(handler);
-    const all = plan?.rules ?? [...rulesOn(controller), ...rulesOn(handler)];
+    const all = plan?.rules ?? rulesOf(controller, handler);
     const rules = all.filter((rule): rule is Rule => rule.guard === guard);
     if (rules.length === 0) return true;
     const state = RequestState.of(context, guard.name);
@@ -84,7 +101,7 @@ export class RouteRules {
     const problems: string[] = [];
     let defersChecks = false;
     for (const route of listRoutes(this.modules, this.config)) {
-      const rules = [...rulesOn(route.controller), ...rulesOn(route.handler)];
+      const rules = rulesOf(route.controller, route.handler);
       problems.push(...rules.flatMap((rule) => this.problemsOf(route, rule)));
       const early = earlyGuards(route, rules);
       defersChecks ||= early.size > 0;

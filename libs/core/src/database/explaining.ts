@@ -1,28 +1,28 @@
-import { EntityPropertyNotFoundError } from 'typeorm';
-import {
-  coreError,
-  errorFactory,
-  isDataError,
-  sqlFailure,
-  SqlState,
-} from '../../core/src/index.js';
+import { EntityPropertyNotFoundError, UpdateValuesMissingError } from 'typeorm';
+import { coreError } from '../core.errors.js';
+import { isDataError, sqlFailure, SqlState } from './sql-state.js';
 
-export const GUEST_OWNERSHIP_ERRORS = {
-  ROW_CONFLICT: 409,
-} as const;
-
-export const guestOwnershipError = errorFactory(GUEST_OWNERSHIP_ERRORS);
+/** Runs statements on columns that the app declared, which only the database can check. */
+export async function explaining<T>(entity: string, run: () => Promise<T>): Promise<T> {
+  try {
+    return await run();
+  } catch (error) {
+    throw explained(error, entity);
+  }
+}
 
 /** Gives the 4xx for a failure that the caller's values caused, and any other error as it is. */
-export function explained(error: unknown, entity: string): unknown {
+function explained(error: unknown, entity: string): unknown {
   if (error instanceof EntityPropertyNotFoundError)
     return coreError('INVALID_INPUT', error.message);
+  if (error instanceof UpdateValuesMissingError)
+    return coreError('INVALID_INPUT', `There are no values to set on the ${entity}.`);
   const failure = sqlFailure(error);
   switch (failure?.code) {
     case SqlState.uniqueViolation:
-      return guestOwnershipError('ROW_CONFLICT', `Such a ${entity} exists already.`);
+      return coreError('ROW_CONFLICT', `Such a ${entity} exists already.`);
     case SqlState.foreignKeyViolation:
-      return guestOwnershipError(
+      return coreError(
         'ROW_CONFLICT',
         `The ${entity} refers to a row that is missing, or another row still refers to it.`,
       );
@@ -30,6 +30,8 @@ export function explained(error: unknown, entity: string): unknown {
       return coreError('INVALID_INPUT', `A ${entity} needs a value for ${failure.column}.`);
     case SqlState.checkViolation:
       return coreError('INVALID_INPUT', `The ${entity} fails the check ${failure.constraint}.`);
+    case SqlState.generatedAlways:
+      return coreError('INVALID_INPUT', `A generated column of the ${entity} cannot be set.`);
     case SqlState.programLimitExceeded:
       return coreError('INVALID_INPUT', `A value of the ${entity} is too long for its index.`);
     default:
