@@ -1,6 +1,8 @@
 import { expect } from '@jest/globals';
+import { Controller, Get } from '@nestjs/common';
 import {
   BelongModule,
+  CurrentPlayer,
   HoldingsService,
   MembershipModule,
   MembershipService,
@@ -21,6 +23,14 @@ export class Account {
   @PrimaryGeneratedColumn() id;
   @Column('text', { default: 'account' }) name;
   @DeleteDateColumn() deletedAt;
+}
+
+/** Makes a visitor a guest. */
+@Controller('lobby')
+export class LobbyController {
+  @Get() enter(@CurrentPlayer() player) {
+    return player;
+  }
 }
 
 export const [ann, bob, cat, dan, eve] = [1, 2, 3, 4, 5].map((id) => ref('user', id));

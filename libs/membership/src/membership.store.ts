@@ -77,6 +77,13 @@ export class MembershipStore {
     return spell;
   }
 
+  /** The member of the group's live membership with that id. */
+  async memberById(db: Db, group: Ref, id: string): Promise<Ref | undefined> {
+    return db.first<Ref>(sql`
+      SELECT m.member_type AS type, m.member_id AS id FROM ${this.table} m
+      WHERE m.id = ${id} AND ${refIn('m', 'group', [group])} AND ${isLive('m')}`);
+  }
+
   async lastRemoved(tx: Db, group: Ref, member: Ref): Promise<Membership | undefined> {
     const row = await tx.first(sql`
       SELECT ${this.table.columns('m')} FROM ${this.table} m

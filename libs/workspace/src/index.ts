@@ -20,6 +20,7 @@ export {
   WorkspaceInvitation,
   type InvitationStatus,
 } from './invitations/workspace-invitation.entity.js';
+export { noSuchWorkspace } from './workspace-access.js';
 export { WorkspaceHooks, type Departure, type SeatCap } from './workspace-hooks.js';
 export {
   CurrentWorkspace,
@@ -27,7 +28,7 @@ export {
   type WorkspaceAbilityOptions,
 } from './workspace.decorators.js';
 export { WORKSPACE, Workspace } from './workspace.entity.js';
-export { WORKSPACE_ERRORS } from './workspace.errors.js';
+export { WORKSPACE_ERRORS, workspaceError } from './workspace.errors.js';
 export {
   WorkspaceCreated,
   WorkspaceDeleted,

@@ -53,15 +53,19 @@ export class WorkspaceAccess {
     return access !== undefined && this.allows(actor, ability, access, options);
   }
 
+  async abilities(actor: Ref, name: string, options?: ManagerOptions): Promise<string[]> {
+    const access = await this.lookUp({ name, actor }, options);
+    const held: string[] = [];
+    for (const ability of this.settings.abilities.keys()) {
+      if (access && (await this.allows(actor, ability, access, options))) held.push(ability);
+    }
+    return held;
+  }
+
   async authorize(actor: Ref, ability: string, name: string, options?: ManagerOptions) {
     const access = await this.lookUp({ name, actor }, options);
     if (!access) throw noSuchWorkspace();
-    await this.assertAllows(actor, ability, access, options);
-    return access;
-  }
-
-  async assertAllows(actor: Ref, ability: string, access: Access, options?: ManagerOptions) {
-    if (await this.allows(actor, ability, access, options)) return;
+    if (await this.allows(actor, ability, access, options)) return access;
     throw workspaceError(
       'ABILITY_DENIED',
       `The role ${show(access.role)} does not have the ability ${show(ability)} in this workspace.`,

@@ -1,5 +1,4 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import {
   coreError,
   notFound,
@@ -23,8 +22,8 @@ import {
   type MembershipListOptions,
   type RoleInfo,
 } from '../../membership/src/index.js';
-import { Assignments, type ItemListOptions } from './assignments/assignments.js';
-import type { WorkspaceAssignment } from './assignments/workspace-assignment.entity.js';
+import { Assignments } from './assignments/assignments.js';
+import { WorkspaceItems } from './assignments/workspace-items.js';
 import { slugify } from './slug.js';
 import { WorkspaceAccess } from './workspace-access.js';
 import { WorkspaceHooks } from './workspace-hooks.js';
@@ -44,19 +43,24 @@ import type {
  * `R` is the app's roles, and `W` its subclass of `Workspace`.
  */
 @Injectable()
-export class WorkspaceService<R extends string = string, W extends Workspace = Workspace> {
+export class WorkspaceService<
+  R extends string = string,
+  W extends Workspace = Workspace,
+> extends WorkspaceItems<W> {
   constructor(
     @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
     private readonly access: WorkspaceAccess,
-    private readonly assignments: Assignments,
     private readonly hooks: WorkspaceHooks,
     private readonly memberships: MembershipService<R>,
     private readonly membershipStore: MembershipStore,
-    private readonly store: WorkspaceStore,
-    private readonly types: RefTypes,
     private readonly work: UnitOfWork,
     private readonly writer: WorkspaceWriter,
-  ) {}
+    assignments: Assignments,
+    store: WorkspaceStore,
+    types: RefTypes,
+  ) {
+    super(assignments, store, types);
+  }
 
   /** Highest first. */
   roles(): RoleInfo<R>[] {
@@ -235,6 +239,19 @@ export class WorkspaceService<R extends string = string, W extends Workspace = W
     );
   }
 
+  /** All that the actor can do there, for a page that shows only what will work. */
+  async abilitiesOf(
+    actor: RefLike,
+    workspace: WorkspaceLike,
+    options?: ManagerOptions,
+  ): Promise<string[]> {
+    return this.access.abilities(
+      this.types.ref(actor, 'actor'),
+      this.store.ref(workspace).id,
+      options,
+    );
+  }
+
   /** Gives the workspace. Throws NOT_FOUND for a non-member, and ABILITY_DENIED for a member. */
   async authorize(
     actor: RefLike,
@@ -245,73 +262,6 @@ export class WorkspaceService<R extends string = string, W extends Workspace = W
     const { id } = this.store.ref(workspace);
     return (await this.access.authorize(this.types.ref(actor, 'actor'), ability, id, options))
       .workspace as W;
-  }
-
-  /** Safe to repeat. An actor needs `edit-content`, and must own an item that can be owned. */
-  async assign(
-    workspace: WorkspaceLike,
-    item: RefLike,
-    options?: ActorOptions,
-  ): Promise<WorkspaceAssignment> {
-    const actor = actorOf(this.types, options);
-    return this.assignments.assign(
-      this.store.ref(workspace),
-      this.types.ref(item, 'item'),
-      actor,
-      options,
-    );
-  }
-
-  /** False if it was not assigned. An actor needs `edit-content`, or to own the item. */
-  async unassign(
-    workspace: WorkspaceLike,
-    item: RefLike,
-    options?: ActorOptions,
-  ): Promise<boolean> {
-    const actor = actorOf(this.types, options);
-    return this.assignments.unassign(
-      this.store.ref(workspace),
-      this.types.ref(item, 'item'),
-      actor,
-      options,
-    );
-  }
-
-  /** A workspace's assignments, newest first. */
-  async items(
-    workspace: WorkspaceLike,
-    options?: ItemListOptions,
-  ): Promise<Page<WorkspaceAssignment>> {
-    return this.assignments.items(this.store.ref(workspace), options);
-  }
-
-  /** The workspaces that an item is in. */
-  async workspacesOf(item: RefLike, options?: ManagerOptions & PageOptions): Promise<Page<W>> {
-    return (await this.assignments.workspacesOf(this.types.ref(item, 'item'), options)) as Page<W>;
-  }
-
-  /** Narrows the app's query to rows that the actor owns, or that are in a workspace where they have the ability. */
-  whereAccessible<T extends ObjectLiteral>(
-    builder: SelectQueryBuilder<T>,
-    actor: RefLike,
-    ability: WorkspaceAbilityName = 'view',
-  ): SelectQueryBuilder<T> {
-    return this.assignments.whereAccessible(builder, this.types.ref(actor, 'actor'), ability);
-  }
-
-  /** What {@link whereAccessible} asks, for one item. It also takes abilities that are functions. */
-  async canAccess(
-    actor: RefLike,
-    ability: WorkspaceAbilityName,
-    item: RefLike,
-    options?: ManagerOptions,
-  ): Promise<boolean> {
-    return this.assignments.canAccess(
-      this.types.ref(actor, 'actor'),
-      ability,
-      this.types.ref(item, 'item'),
-      options,
-    );
   }
 }
 

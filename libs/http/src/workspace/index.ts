@@ -1,1 +1,2 @@
-export {};
+export { WorkspaceHttpModule } from './workspace-http.module.js';
+export type { WorkspaceHttpOptions } from './workspace-http.options.js';

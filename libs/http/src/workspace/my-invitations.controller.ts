@@ -1,0 +1,84 @@
+import { Controller, Get, Header, HttpCode, Param, Post } from '@nestjs/common';
+import { ApiNoContentResponse, ApiOkResponse, ApiOperation } from '@nestjs/swagger';
+import { CurrentActor, type Page, type Ref } from '../../../core/src/index.js';
+import { InvitationService } from '../../../workspace/src/index.js';
+import { ApiPage, PageQueryDto } from '../common.dto.js';
+import { ValidBody, ValidQuery } from '../validation.js';
+import { SignedIn } from './route-access.js';
+import { InvitationTokenDto } from './workspace-input.dto.js';
+import { InvitationPreviewDto, WorkspaceDto } from './workspace-output.dto.js';
+import { WorkspaceViews } from './workspace-views.js';
+
+/** The invitee's routes. The address always comes from the app, never from the request. */
+@Controller()
+@SignedIn()
+export class MyInvitationsController {
+  constructor(
+    private readonly invitations: InvitationService,
+    private readonly views: WorkspaceViews,
+  ) {}
+
+  @Get('invitations')
+  @ApiOperation({ summary: "List the pending invitations of the caller's verified address" })
+  @ApiPage(InvitationPreviewDto)
+  async list(
+    @CurrentActor() user: Ref,
+    @ValidQuery(PageQueryDto) query: PageQueryDto,
+  ): Promise<Page<InvitationPreviewDto>> {
+    const page = await this.invitations.pendingFor(user, query);
+    return { ...page, items: page.items.map((item) => this.views.preview(item)) };
+  }
+
+  @Get('invitations/preview')
+  @Header('Cache-Control', 'no-store')
+  @ApiOperation({ summary: 'See what a token leads to, and change nothing' })
+  @ApiOkResponse({ type: InvitationPreviewDto })
+  async preview(
+    @ValidQuery(InvitationTokenDto) { token }: InvitationTokenDto,
+  ): Promise<InvitationPreviewDto> {
+    return this.views.preview(await this.invitations.preview(token));
+  }
+
+  @Post('invitations/accept')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Accept by token' })
+  @ApiOkResponse({ type: WorkspaceDto })
+  async accept(
+    @CurrentActor() user: Ref,
+    @ValidBody(InvitationTokenDto) { token }: InvitationTokenDto,
+  ): Promise<WorkspaceDto> {
+    const { workspace, membership } = await this.invitations.accept(token, { user });
+    return this.views.workspace(workspace, membership.role);
+  }
+
+  @Post('invitations/decline')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Decline by token' })
+  @ApiNoContentResponse()
+  async decline(
+    @CurrentActor() user: Ref,
+    @ValidBody(InvitationTokenDto) { token }: InvitationTokenDto,
+  ): Promise<void> {
+    await this.invitations.decline(token, { user });
+  }
+
+  @Post('invitations/:invitationId/accept')
+  @HttpCode(200)
+  @ApiOperation({ summary: 'Accept by id, with a verified address' })
+  @ApiOkResponse({ type: WorkspaceDto })
+  async acceptById(
+    @CurrentActor() user: Ref,
+    @Param('invitationId') id: string,
+  ): Promise<WorkspaceDto> {
+    const { workspace, membership } = await this.invitations.acceptById(id, { user });
+    return this.views.workspace(workspace, membership.role);
+  }
+
+  @Post('invitations/:invitationId/decline')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Decline by id, with a verified address' })
+  @ApiNoContentResponse()
+  async declineById(@CurrentActor() user: Ref, @Param('invitationId') id: string): Promise<void> {
+    await this.invitations.declineById(id, { user });
+  }
+}

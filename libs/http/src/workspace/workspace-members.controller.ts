@@ -1,0 +1,152 @@
+import { Controller, Delete, Get, HttpCode, Inject, Param, Patch, Post } from '@nestjs/common';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+} from '@nestjs/swagger';
+import {
+  canonicalKey,
+  CurrentActor,
+  RefTypes,
+  UnitOfWork,
+  type Page,
+  type Ref,
+} from '../../../core/src/index.js';
+import { membershipError, MembershipStore } from '../../../membership/src/index.js';
+import {
+  CurrentWorkspace,
+  noSuchWorkspace,
+  WORKSPACE,
+  Workspace,
+  workspaceError,
+  WorkspaceService,
+} from '../../../workspace/src/index.js';
+import { ApiPage } from '../common.dto.js';
+import { ValidBody, ValidQuery } from '../validation.js';
+import { ApiWorkspace, Needs, SignedIn } from './route-access.js';
+import { WORKSPACE_HTTP_SETTINGS, type WorkspaceHttpSettings } from './workspace-http.options.js';
+import {
+  AddMemberDto,
+  ChangeRoleDto,
+  RolesQueryDto,
+  TransferWorkspaceDto,
+} from './workspace-input.dto.js';
+import { WorkspaceMemberDto } from './workspace-output.dto.js';
+import { WorkspaceViews } from './workspace-views.js';
+
+@Controller()
+@SignedIn()
+export class WorkspaceMembersController {
+  constructor(
+    @Inject(WORKSPACE_HTTP_SETTINGS) private readonly settings: WorkspaceHttpSettings,
+    private readonly memberships: MembershipStore,
+    private readonly types: RefTypes,
+    private readonly views: WorkspaceViews,
+    private readonly work: UnitOfWork,
+    private readonly workspaces: WorkspaceService,
+  ) {}
+
+  @Get(':workspaceId/members')
+  @Needs('view')
+  @ApiOperation({ summary: 'List the members' })
+  @ApiPage(WorkspaceMemberDto)
+  async list(
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidQuery(RolesQueryDto) query: RolesQueryDto,
+  ): Promise<Page<WorkspaceMemberDto>> {
+    return this.views.members(await this.workspaces.members(workspace, query));
+  }
+
+  @Get(':workspaceId/members/history')
+  @Needs('manage-members')
+  @ApiOperation({ summary: 'List the past members' })
+  @ApiPage(WorkspaceMemberDto)
+  async history(
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidQuery(RolesQueryDto) query: RolesQueryDto,
+  ): Promise<Page<WorkspaceMemberDto>> {
+    return this.views.members(await this.workspaces.history(workspace, query));
+  }
+
+  @Post(':workspaceId/members')
+  @Needs('manage-members')
+  @ApiOperation({ summary: 'Add a user by id, where the app allows it' })
+  @ApiCreatedResponse({ type: WorkspaceMemberDto })
+  async add(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidBody(AddMemberDto) { userId, role }: AddMemberDto,
+  ): Promise<WorkspaceMemberDto> {
+    const { addMembersById: rule } = this.settings;
+    const user = this.types.user(userId);
+    if ((typeof rule === 'function' ? await rule({ actor, user, workspace }) : rule) !== true) {
+      throw workspaceError('INVITATION_REQUIRED', 'This user cannot be added by id. Invite them.');
+    }
+    return this.views.member(
+      await this.workspaces.addMember(workspace, user, role, { actor, invitedBy: actor }),
+    );
+  }
+
+  @Patch(':workspaceId/members/:membershipId')
+  @Needs('manage-members')
+  @ApiOperation({ summary: "Change a member's role" })
+  @ApiOkResponse({ type: WorkspaceMemberDto })
+  async changeRole(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @Param('membershipId') id: string,
+    @ValidBody(ChangeRoleDto) { role }: ChangeRoleDto,
+  ): Promise<WorkspaceMemberDto> {
+    const member = await this.memberIn(workspace, id);
+    return this.views.member(await this.workspaces.changeRole(workspace, member, role, { actor }));
+  }
+
+  @Delete(':workspaceId/members/:membershipId')
+  @Needs('manage-members')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Remove a member' })
+  @ApiNoContentResponse()
+  async remove(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @Param('membershipId') id: string,
+  ): Promise<void> {
+    await this.workspaces.removeMember(workspace, await this.memberIn(workspace, id), { actor });
+  }
+
+  @Post(':workspaceId/transfer')
+  @Needs('transfer-ownership')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Make a member the owner' })
+  @ApiNoContentResponse()
+  async transfer(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidBody(TransferWorkspaceDto) { membershipId }: TransferWorkspaceDto,
+  ): Promise<void> {
+    const heir = await this.memberIn(workspace, membershipId);
+    await this.workspaces.transferOwnership(workspace, heir, { actor });
+  }
+
+  /** Not behind an ability: a member whom the app has denied even `view` can still leave. */
+  @Post(':workspaceId/leave')
+  @ApiWorkspace()
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Leave a workspace' })
+  @ApiNoContentResponse()
+  async leave(@CurrentActor() actor: Ref, @Param('workspaceId') name: string): Promise<void> {
+    const workspace =
+      (await this.workspaces.findById(name)) ?? (await this.workspaces.findBySlug(name));
+    if (!workspace || !(await this.workspaces.isMember(workspace, actor))) throw noSuchWorkspace();
+    await this.workspaces.leave(workspace, actor);
+  }
+
+  private async memberIn({ id }: Workspace, membershipId: string): Promise<Ref> {
+    const key = canonicalKey('uuid', membershipId);
+    const member =
+      key && (await this.memberships.memberById(this.work.db(), { type: WORKSPACE, id }, key));
+    if (member) return member;
+    throw membershipError('MEMBER_NOT_FOUND', 'This workspace has no membership with that id.');
+  }
+}

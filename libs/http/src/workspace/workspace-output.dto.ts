@@ -1,0 +1,75 @@
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import type { JsonObject } from '../../../core/src/index.js';
+import { INVITATION_STATUSES } from '../../../workspace/src/index.js';
+import { RefDto } from '../common.dto.js';
+
+const Uuid = () => ApiProperty({ type: String, format: 'uuid' });
+const Time = (nullable = false) => ApiProperty({ type: Date, nullable });
+const NextCursor = () => ApiProperty({ type: String, nullable: true });
+
+export class WorkspaceSummaryDto {
+  @Uuid() id!: string;
+  @ApiProperty() name!: string;
+  @ApiProperty() slug!: string;
+}
+
+export class WorkspaceDto extends WorkspaceSummaryDto {
+  @ApiProperty({ type: Object }) meta!: JsonObject;
+  @ApiProperty({ type: String, nullable: true, description: "The caller's." }) role!: string | null;
+  @Time() createdAt!: Date;
+  @Time() updatedAt!: Date;
+}
+
+export class WorkspaceMemberDto {
+  /** The membership's. */
+  @Uuid() id!: string;
+  @ApiProperty({ type: RefDto }) member!: RefDto;
+  @ApiProperty({ type: Object, nullable: true }) profile!: JsonObject | null;
+  @ApiProperty() role!: string;
+  @Time() joinedAt!: Date;
+  @Time(true) expiresAt!: Date | null;
+  @Time(true) removedAt!: Date | null;
+}
+
+class InvitationTermsDto {
+  @Uuid() id!: string;
+  @ApiProperty() role!: string;
+  @ApiProperty({ enum: INVITATION_STATUSES }) status!: string;
+  @Time() expiresAt!: Date;
+}
+
+export class InvitationDto extends InvitationTermsDto {
+  @ApiProperty({ type: String, nullable: true, description: 'Null for a link.' }) email!:
+    string | null;
+  @ApiProperty({ type: Number, nullable: true }) maxUses!: number | null;
+  @ApiProperty() uses!: number;
+  @ApiProperty({ type: RefDto, nullable: true }) invitedBy!: RefDto | null;
+  @Time() createdAt!: Date;
+}
+
+export class IssuedInvitationDto extends InvitationDto {
+  @ApiPropertyOptional({ description: 'Absent when the app delivers it itself.' }) token?: string;
+}
+
+/** What an invitee, or whoever has the token, sees. It has no address. */
+export class InvitationPreviewDto extends InvitationTermsDto {
+  @ApiProperty() isLink!: boolean;
+  @ApiProperty({ type: WorkspaceSummaryDto }) workspace!: WorkspaceSummaryDto;
+}
+
+class WorkspaceMemberPageDto {
+  @ApiProperty({ type: [WorkspaceMemberDto] }) items!: WorkspaceMemberDto[];
+  @NextCursor() nextCursor!: string | null;
+}
+
+class InvitationPageDto {
+  @ApiProperty({ type: [InvitationDto] }) items!: InvitationDto[];
+  @NextCursor() nextCursor!: string | null;
+}
+
+export class WorkspaceDetailDto extends WorkspaceDto {
+  @ApiProperty({ type: [String], description: "The caller's." }) abilities!: string[];
+  @ApiPropertyOptional({ type: WorkspaceMemberPageDto }) members?: WorkspaceMemberPageDto;
+  @ApiPropertyOptional({ type: InvitationPageDto, description: 'Needs `manage-invitations`.' })
+  invitations?: InvitationPageDto;
+}

@@ -1,0 +1,114 @@
+import { Controller, Delete, Get, HttpCode, Patch, Post } from '@nestjs/common';
+import {
+  ApiCreatedResponse,
+  ApiNoContentResponse,
+  ApiOkResponse,
+  ApiOperation,
+} from '@nestjs/swagger';
+import { CurrentActor, type Page, type Ref } from '../../../core/src/index.js';
+import { MembershipService } from '../../../membership/src/index.js';
+import {
+  CurrentWorkspace,
+  InvitationService,
+  WORKSPACE,
+  Workspace,
+  WorkspaceService,
+} from '../../../workspace/src/index.js';
+import { ApiPage } from '../common.dto.js';
+import { ValidBody, ValidQuery } from '../validation.js';
+import { Needs, SignedIn } from './route-access.js';
+import {
+  CreateWorkspaceDto,
+  RolesQueryDto,
+  UpdateWorkspaceDto,
+  WorkspaceQueryDto,
+} from './workspace-input.dto.js';
+import { WorkspaceDetailDto, WorkspaceDto } from './workspace-output.dto.js';
+import { WorkspaceViews } from './workspace-views.js';
+
+@Controller()
+@SignedIn()
+export class WorkspacesController {
+  constructor(
+    private readonly invitations: InvitationService,
+    private readonly memberships: MembershipService,
+    private readonly views: WorkspaceViews,
+    private readonly workspaces: WorkspaceService,
+  ) {}
+
+  @Get()
+  @ApiOperation({ summary: "List the caller's workspaces" })
+  @ApiPage(WorkspaceDto)
+  async list(
+    @CurrentActor() actor: Ref,
+    @ValidQuery(RolesQueryDto) query: RolesQueryDto,
+  ): Promise<Page<WorkspaceDto>> {
+    const page = await this.memberships.memberships(actor, {
+      ...query,
+      groupType: WORKSPACE,
+      load: true,
+    });
+    const items = page.items.flatMap(({ group, role }) =>
+      group instanceof Workspace ? this.views.workspace(group, role) : [],
+    );
+    return { ...page, items };
+  }
+
+  @Post()
+  @ApiOperation({ summary: 'Create a workspace that the caller owns' })
+  @ApiCreatedResponse({ type: WorkspaceDto })
+  async create(
+    @CurrentActor() owner: Ref,
+    @ValidBody(CreateWorkspaceDto) body: CreateWorkspaceDto,
+  ): Promise<WorkspaceDto> {
+    return this.views.workspace(await this.workspaces.create({ ...body, owner }), 'owner');
+  }
+
+  @Get(':workspaceId')
+  @Needs('view')
+  @ApiOperation({ summary: 'Read a workspace' })
+  @ApiOkResponse({ type: WorkspaceDetailDto })
+  async read(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidQuery(WorkspaceQueryDto) { include = [] }: WorkspaceQueryDto,
+  ): Promise<WorkspaceDetailDto> {
+    const [role, abilities] = await Promise.all([
+      this.workspaces.roleOf(workspace, actor),
+      this.workspaces.abilitiesOf(actor, workspace),
+    ]);
+    const detail: WorkspaceDetailDto = { ...this.views.workspace(workspace, role), abilities };
+    if (include.includes('members')) {
+      detail.members = await this.views.members(await this.workspaces.members(workspace));
+    }
+    if (include.includes('invitations') && abilities.includes('manage-invitations')) {
+      detail.invitations = this.views.invitations(await this.invitations.list(workspace));
+    }
+    return detail;
+  }
+
+  @Patch(':workspaceId')
+  @Needs('update')
+  @ApiOperation({ summary: 'Change a workspace' })
+  @ApiOkResponse({ type: WorkspaceDto })
+  async update(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+    @ValidBody(UpdateWorkspaceDto) body: UpdateWorkspaceDto,
+  ): Promise<WorkspaceDto> {
+    const changed = await this.workspaces.update(workspace, body, { actor });
+    return this.views.workspace(changed, await this.workspaces.roleOf(workspace, actor));
+  }
+
+  @Delete(':workspaceId')
+  @Needs('delete')
+  @HttpCode(204)
+  @ApiOperation({ summary: 'Soft-delete a workspace' })
+  @ApiNoContentResponse()
+  async delete(
+    @CurrentActor() actor: Ref,
+    @CurrentWorkspace() workspace: Workspace,
+  ): Promise<void> {
+    await this.workspaces.delete(workspace, { actor });
+  }
+}

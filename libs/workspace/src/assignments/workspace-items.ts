@@ -1,0 +1,90 @@
+import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
+import type {
+  ManagerOptions,
+  Page,
+  PageOptions,
+  RefLike,
+  RefTypes,
+} from '../../../core/src/index.js';
+import { actorOf, type ActorOptions } from '../../../membership/src/index.js';
+import type { Workspace } from '../workspace.entity.js';
+import type { WorkspaceStore } from '../workspace.store.js';
+import type { WorkspaceAbilityName, WorkspaceLike } from '../workspace.types.js';
+import type { Assignments, ItemListOptions } from './assignments.js';
+import type { WorkspaceAssignment } from './workspace-assignment.entity.js';
+
+/** The part of `WorkspaceService` that is about the app's rows. */
+export abstract class WorkspaceItems<W extends Workspace> {
+  constructor(
+    private readonly assignments: Assignments,
+    protected readonly store: WorkspaceStore,
+    protected readonly types: RefTypes,
+  ) {}
+
+  /** Safe to repeat. An actor needs `edit-content`, and must own an item that can be owned. */
+  async assign(
+    workspace: WorkspaceLike,
+    item: RefLike,
+    options?: ActorOptions,
+  ): Promise<WorkspaceAssignment> {
+    const actor = actorOf(this.types, options);
+    return this.assignments.assign(
+      this.store.ref(workspace),
+      this.types.ref(item, 'item'),
+      actor,
+      options,
+    );
+  }
+
+  /** False if it was not assigned. An actor needs `edit-content`, or to own the item. */
+  async unassign(
+    workspace: WorkspaceLike,
+    item: RefLike,
+    options?: ActorOptions,
+  ): Promise<boolean> {
+    const actor = actorOf(this.types, options);
+    return this.assignments.unassign(
+      this.store.ref(workspace),
+      this.types.ref(item, 'item'),
+      actor,
+      options,
+    );
+  }
+
+  /** A workspace's assignments, newest first. */
+  async items(
+    workspace: WorkspaceLike,
+    options?: ItemListOptions,
+  ): Promise<Page<WorkspaceAssignment>> {
+    return this.assignments.items(this.store.ref(workspace), options);
+  }
+
+  /** The workspaces that an item is in. */
+  async workspacesOf(item: RefLike, options?: ManagerOptions & PageOptions): Promise<Page<W>> {
+    return (await this.assignments.workspacesOf(this.types.ref(item, 'item'), options)) as Page<W>;
+  }
+
+  /** Narrows the app's query to rows that the actor owns, or that are in a workspace where they have the ability. */
+  whereAccessible<T extends ObjectLiteral>(
+    builder: SelectQueryBuilder<T>,
+    actor: RefLike,
+    ability: WorkspaceAbilityName = 'view',
+  ): SelectQueryBuilder<T> {
+    return this.assignments.whereAccessible(builder, this.types.ref(actor, 'actor'), ability);
+  }
+
+  /** What {@link whereAccessible} asks, for one item. It also takes abilities that are functions. */
+  async canAccess(
+    actor: RefLike,
+    ability: WorkspaceAbilityName,
+    item: RefLike,
+    options?: ManagerOptions,
+  ): Promise<boolean> {
+    return this.assignments.canAccess(
+      this.types.ref(actor, 'actor'),
+      ability,
+      this.types.ref(item, 'item'),
+      options,
+    );
+  }
+}
