@@ -60,7 +60,8 @@ describe('checkout', () => {
   });
 
   it("gives the same open page for the same key, and never another holder's", async () => {
-    const start = (holder, plan = 'pro') => payments.checkout(holder, plan, { idempotencyKey: 'k' });
+    const start = (holder, plan = 'pro') =>
+      payments.checkout(holder, plan, { idempotencyKey: 'k' });
     const page = await start(user);
     expect(await start(user)).toEqual(page);
     expect(stripe.sessions.at(-1)).toMatchObject({ url: page.url, status: 'open' });
@@ -120,7 +121,10 @@ describe('a paid subscription', () => {
   it('keeps an old price when only the quantity changes', async () => {
     remote.items.data[0].price.id = 'price_of_last_year';
     expect((await subscriptions.changePlan(local, 'pro', { quantity: 2 })).plan.slug).toBe('pro');
-    expect(remote.items.data[0]).toMatchObject({ price: { id: 'price_of_last_year' }, quantity: 2 });
+    expect(remote.items.data[0]).toMatchObject({
+      price: { id: 'price_of_last_year' },
+      quantity: 2,
+    });
   });
 
   it('stays as it was when the card is declined', async () => {
@@ -190,13 +194,6 @@ describe('a paid subscription', () => {
     expect(stripe.requests).toEqual([]);
   });
 
-  it('cannot be canceled by an app that has lost its provider', async () => {
-    const manual = await startBilling(database);
-    await expect(manual.subscriptions.cancel(local)).rejects.toMatchObject(
-      failure('NO_PAYMENT_PROVIDER'),
-    );
-  });
-
   it('follows its holder into a merged account', async () => {
     const heir = newUser();
     await app.holdings.move(user, heir);
@@ -227,5 +224,13 @@ describe('a paid subscription', () => {
     await app.notify(remote);
     await until(() => remote.status === 'canceled');
     expect((await subscriptions.list(user, { withEnded: true })).items).toEqual([]);
+  });
+
+  // Last, since the newest app takes over Nest's logger.
+  it('cannot be canceled by an app that has lost its provider', async () => {
+    const manual = await startBilling(database);
+    await expect(manual.subscriptions.cancel(local)).rejects.toMatchObject(
+      failure('NO_PAYMENT_PROVIDER'),
+    );
   });
 });

@@ -52,7 +52,10 @@ export async function startStripe() {
       return { object: 'list', data: sessions.filter(fits).reverse() };
     }
     if (session) {
-      return Object.assign(sessions.find((each) => each.id === session)!, { status: 'expired' });
+      return Object.assign(
+        sessions.find((each) => each.id === session)!,
+        { status: 'expired' },
+      );
     }
     const made = id('cs');
     sessions.push({ ...params, id: made, status: 'open', url: `https://checkout.test/${made}` });

@@ -1,4 +1,11 @@
-import { coreError, isStorable, show } from '../../core/src/index.js';
+import {
+  coreError,
+  isStorable,
+  show,
+  type Ref,
+  type RefLike,
+  type RefTypes,
+} from '../../core/src/index.js';
 
 const KEY = /^[a-z\d][\w.:-]{0,99}$/i;
 const SLUG = /^[\p{L}\p{N}][\p{L}\p{M}\p{N}_.-]{0,99}$/u;
@@ -54,6 +61,18 @@ export const trialDaysOf = wholeNumber('trialDays', 0, 730);
 export function flagOf(value: unknown, field: string): boolean {
   if (value === undefined || typeof value === 'boolean') return value ?? false;
   throw invalid(field, 'true or false', value);
+}
+
+/** The ref of an entity, a ref or a bare id, which must be of this type. */
+export function refOfType(
+  types: RefTypes,
+  type: string,
+  value: RefLike | string,
+  field: string,
+): Ref {
+  const found = types.ref(typeof value === 'string' ? { type, id: value } : value, field);
+  if (found.type === type) return found;
+  throw coreError('INVALID_REF', `A ${field} is needed, not a ${found.type}.`);
 }
 
 /** An id or key that another system made. */

@@ -13,14 +13,18 @@ import { CustomerStore } from './payments/customer.store.js';
 import { Payments } from './payments/payments.js';
 import { UsageStore } from './quotas/usage.store.js';
 import { SubscriptionStore } from './subscriptions/subscription.store.js';
+import { ContactChanges } from './workspaces/contact-changes.js';
+import { ContactStore } from './workspaces/contact.store.js';
 
-/** Usage, subscriptions and customers. The counts are of usage rows and subscriptions. */
+/** Usage, subscriptions, customers and contacts. The counts are of the first two. */
 @Injectable()
 export class BillingHoldings implements ModuleHoldings {
   readonly name = 'billing';
   readonly references: RefColumns[];
 
   constructor(
+    private readonly changes: ContactChanges,
+    private readonly contacts: ContactStore,
     private readonly customers: CustomerStore,
     private readonly payments: Payments,
     private readonly subscriptions: SubscriptionStore,
@@ -39,6 +43,7 @@ export class BillingHoldings implements ModuleHoldings {
   /** Looks at no limit, so it cannot make a claim fail. */
   async move(from: Ref, to: Ref, context: HoldingsContext): Promise<number> {
     const tx = this.work.db(context);
+    await this.contacts.move(tx, from, to);
     await this.customers.reassign(tx, [from], to);
     for (const ended of await this.subscriptions.endDoubles(tx, from, to)) {
       tx.emit(new SubscriptionCanceled(ended));
@@ -51,6 +56,7 @@ export class BillingHoldings implements ModuleHoldings {
 
   async erase(holders: readonly Ref[], context: HoldingsContext): Promise<number> {
     const tx = this.work.db(context);
+    this.changes.announce(tx, await this.contacts.deleteOfMembers(tx, holders), null);
     await this.payments.abandon(tx, holders);
     return (await this.subscriptions.erase(tx, holders)) + (await this.usage.erase(tx, holders));
   }
@@ -61,6 +67,7 @@ export class BillingHoldings implements ModuleHoldings {
     return {
       subscriptions: subscriptions.map((held) => ({ ...held, plan: held.plan.slug })),
       usage: await this.usage.export(db, holder),
+      contactOf: await this.contacts.choosing(db, holder),
       customers: await this.customers.of(db, holder),
     };
   }

@@ -18,10 +18,17 @@ import { Entitlements } from './subscriptions/entitlements.js';
 import { SubscriptionChanges } from './subscriptions/subscription-changes.js';
 import { SubscriptionService } from './subscriptions/subscription.service.js';
 import { SubscriptionStore } from './subscriptions/subscription.store.js';
+import { BillingContactService } from './workspaces/billing-contact.service.js';
+import { ContactChanges } from './workspaces/contact-changes.js';
+import { ContactStore } from './workspaces/contact.store.js';
+import { Contacts } from './workspaces/contacts.js';
+import { Seats } from './workspaces/seats.js';
+import { WorkspaceBilling } from './workspaces/workspace-billing.js';
 
 const STATICS = ['entities'] as const;
 
 const shared = [
+  BillingContactService,
   PaymentService,
   Payments,
   PlanService,
@@ -49,15 +56,20 @@ export class BillingModule {
       providers: [
         ...shared,
         BillingHoldings,
+        ContactChanges,
+        Contacts,
+        ContactStore,
         Customers,
         CustomerStore,
         DeclaredPlans,
         Entitlements,
         Meters,
         PlanStore,
+        Seats,
         SubscriptionChanges,
         SubscriptionStore,
         UsageStore,
+        WorkspaceBilling,
       ],
       exports: shared,
     });

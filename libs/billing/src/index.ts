@@ -49,3 +49,4 @@ export {
   type SubscriptionListOptions,
 } from './subscriptions/subscription.service.js';
 export { BillingContact } from './workspaces/billing-contact.entity.js';
+export { BillingContactService } from './workspaces/billing-contact.service.js';

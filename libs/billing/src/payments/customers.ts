@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { HolderLocks, UnitOfWork, type Db, type Ref } from '../../../core/src/index.js';
+import { Contacts } from '../workspaces/contacts.js';
 import { CustomerStore } from './customer.store.js';
 import { Payments, requestOf } from './payments.js';
 
@@ -10,6 +11,7 @@ import { Payments, requestOf } from './payments.js';
 @Injectable()
 export class Customers {
   constructor(
+    private readonly contacts: Contacts,
     private readonly locks: HolderLocks,
     private readonly payments: Payments,
     private readonly store: CustomerStore,
@@ -42,7 +44,8 @@ export class Customers {
   }
 
   private async save(db: Db, holder: Ref, customerId: string | null): Promise<string> {
-    const request = { ...requestOf(), customerId, holder, contact: holder };
+    const contact = await this.contacts.of(db, holder);
+    const request = { ...requestOf(), customerId, holder, contact };
     return this.payments.call(db, (provider) => provider.saveCustomer(request));
   }
 }

@@ -16,7 +16,7 @@ import {
   type Sql,
   type Table,
 } from '../../../core/src/index.js';
-import { invalid, slugOf } from '../billing-input.js';
+import { refOfType, slugOf } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
 import type { PlanChanges, PlanValues } from './plan-values.js';
 import { Plan } from './plan.entity.js';
@@ -44,8 +44,7 @@ export class PlanStore {
 
   keyOf(plan: PlanLike): PlanKey {
     if (typeof plan === 'string') return { column: 'slug', value: slugOf(plan) };
-    const { type, id } = this.types.ref(plan, 'plan');
-    if (type !== this.types.name(this.table.entity)) throw invalid('plan', 'a plan', type);
+    const { id } = refOfType(this.types, this.types.name(this.table.entity), plan, 'plan');
     return { column: 'id', value: id };
   }
 

@@ -10,6 +10,7 @@ import { QuotaExceeded, QuotaWarning } from '../billing.events.js';
 import { BILLING_SETTINGS, type BillingSettings } from '../billing.options.js';
 import { NOW } from '../calendar.js';
 import { Entitlements } from '../subscriptions/entitlements.js';
+import { Seats } from '../workspaces/seats.js';
 import { QuotaExceededError, type Quota } from './quota.js';
 import { OVER, UsageStore, type Change, type Meter, type Reading } from './usage.store.js';
 
@@ -22,6 +23,7 @@ export class Meters {
     @Inject(BILLING_SETTINGS) private readonly settings: BillingSettings,
     private readonly entitlements: Entitlements,
     private readonly locks: HolderLocks,
+    private readonly seats: Seats,
     private readonly store: UsageStore,
     private readonly work: UnitOfWork,
   ) {
@@ -29,11 +31,15 @@ export class Meters {
   }
 
   async read(meter: Meter, options?: ManagerOptions): Promise<Quota> {
-    return this.quotaOf(meter, await this.lookUp(meter, options));
+    return this.quotaOf(
+      meter,
+      await this.lookUp(await this.seats.counted(meter, options), options),
+    );
   }
 
   async readAll(db: Db, meters: Meter[]): Promise<Quota[]> {
-    const readings = await this.store.read(db, meters);
+    const counted = await Promise.all(meters.map((meter) => this.seats.counted(meter, db)));
+    const readings = await this.store.read(db, counted);
     return meters.map((meter, index) => this.quotaOf(meter, readings[index]));
   }
 
@@ -56,14 +62,24 @@ export class Meters {
     return this.write(meter, (used) => sql`greatest(${used} - ${due}, 0)`, null, options);
   }
 
+  /** Judges a count that has just gone up by one, as if that one had been consumed. */
+  async admitCounted(tx: Db, meter: Meter): Promise<void> {
+    const taken = await this.seats.counted(meter, tx);
+    const earlier = { ...meter, counted: taken.counted! - 1 };
+    const [before, after] = (await this.store.read(tx, [earlier, taken])) as [Reading, Reading];
+    if (after.quota.isOver) throw this.refusal(meter, before.quota, 1);
+    this.announce(tx, meter, { ...after, notified: before.level });
+  }
+
   /** The event is sent at once: the error will undo the transaction, and the refusal stands. */
-  refusal({ holder }: Meter, quota: Quota, amount: number): QuotaExceededError {
+  private refusal({ holder }: Meter, quota: Quota, amount: number): QuotaExceededError {
     this.work.pool.emit(new QuotaExceeded(holder, quota, amount));
     return new QuotaExceededError(quota, amount);
   }
 
   /** With `taken`, the write happens only if usage stays within the limit. */
   private write(named: Meter, change: Change, taken: number | null, options?: ManagerOptions) {
+    this.seats.refuseWrite(named);
     return this.work.transaction(options, async (tx) => {
       const meter = { ...named, holder: await this.locks.pin(tx, named.holder) };
       const reading = await this.store.write(tx, meter, change, taken !== null);

@@ -1,13 +1,13 @@
-import { Injectable, Logger } from '@nestjs/common';
+import { Injectable, Logger, type ExecutionContext } from '@nestjs/common';
 import {
   Actors,
   coreError,
   PLAYER,
   RefTypes,
+  RequestState,
   show,
   UnitOfWork,
   type Ref,
-  type RequestState,
 } from '../../../core/src/index.js';
 import { amountOf, fold } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
@@ -15,6 +15,7 @@ import { Meters } from '../quotas/meters.js';
 import type { Meter } from '../quotas/usage.store.js';
 import { Entitlements } from '../subscriptions/entitlements.js';
 import type { Featured, Priced, RouteHolder } from './route-demands.js';
+import { workspaceOf } from './route-workspace.js';
 
 /** What a request took, and until when it can be given back. */
 export interface Taken extends Meter {
@@ -24,6 +25,10 @@ export interface Taken extends Meter {
 
 /** A visitor who is not yet a guest. No player has this id, so the guests' default plan applies. */
 const NEWCOMER: Ref = { type: PLAYER, id: '' };
+
+export function stateOf(context: ExecutionContext): RequestState {
+  return RequestState.of(context, '@RequiresFeature() or @ConsumesQuota()');
+}
 
 /** Meets what `@RequiresFeature` and `@ConsumesQuota` demand of a request. */
 @Injectable()
@@ -38,8 +43,9 @@ export class RouteBilling {
     private readonly work: UnitOfWork,
   ) {}
 
-  async require(state: RequestState, { feature, holder }: Featured): Promise<void> {
-    const owner = (await this.named(state, holder)) ?? (await this.actors.find(state));
+  async require(context: ExecutionContext, { feature, holder }: Featured): Promise<void> {
+    const state = stateOf(context);
+    const owner = (await this.named(context, holder)) ?? (await this.actors.find(state));
     if (!owner && !this.actors.hasGuests) throw coreError('NOT_SIGNED_IN', 'Sign in first.');
     const features = await this.entitlements.features(owner ?? NEWCOMER);
     if (features.map(fold).includes(fold(feature))) return;
@@ -48,13 +54,14 @@ export class RouteBilling {
   }
 
   /** Takes all of the amounts or none. */
-  async take(state: RequestState, demands: Priced[]): Promise<Taken[]> {
+  async take(context: ExecutionContext, demands: Priced[]): Promise<Taken[]> {
+    const state = stateOf(context);
     const wanted: Omit<Taken, 'until'>[] = [];
     for (const { key, amount, holder } of demands) {
       wanted.push({
         key,
         amount: typeof amount === 'number' ? amount : amountOf(await amount(state.request)),
-        holder: (await this.named(state, holder)) ?? (await this.actors.findOrCreate(state)),
+        holder: (await this.named(context, holder)) ?? (await this.actors.findOrCreate(state)),
       });
     }
     // In one order on every route, so that two routes cannot deadlock.
@@ -80,8 +87,11 @@ export class RouteBilling {
   }
 
   /** Undefined if the holder is the actor. */
-  private async named(state: RequestState, holder?: RouteHolder): Promise<Ref | undefined> {
-    if (typeof holder === 'function') return this.types.ref(await holder(state.request), 'holder');
+  private async named(context: ExecutionContext, holder?: RouteHolder): Promise<Ref | undefined> {
+    if (holder === 'actor') return undefined;
+    const found =
+      typeof holder === 'function' ? await holder(stateOf(context).request) : workspaceOf(context);
+    if (found || typeof holder === 'function') return this.types.ref(found!, 'holder');
     if (holder !== 'workspace') return undefined;
     throw coreError('INVALID_SETUP', "holder: 'workspace' needs @WorkspaceAbility on its route.");
   }

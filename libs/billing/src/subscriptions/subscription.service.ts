@@ -13,7 +13,7 @@ import {
   type Ref,
   type RefLike,
 } from '../../../core/src/index.js';
-import { flagOf, fold, invalid, quantityOf, trialDaysOf } from '../billing-input.js';
+import { flagOf, fold, quantityOf, refOfType, trialDaysOf } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
 import { holderOf } from '../holder-columns.js';
 import { assertForSale, Payments, requestOf, type PaymentOptions } from '../payments/payments.js';
@@ -226,10 +226,7 @@ export class SubscriptionService {
 
   private idOf(subscription: SubscriptionLike): string {
     const own = this.types.name(this.store.table.entity);
-    const given = typeof subscription === 'string' ? { type: own, id: subscription } : subscription;
-    const { type, id } = this.types.ref(given, 'subscription');
-    if (type !== own) throw invalid('subscription', 'a subscription or its id', type);
-    return id;
+    return refOfType(this.types, own, subscription, 'subscription').id;
   }
 }
 

@@ -1,6 +1,7 @@
 export {
   BillingContact,
   BillingContactChanged,
+  BillingContactService,
   BillingModule,
   ConsumesQuota,
   PaymentCustomer,

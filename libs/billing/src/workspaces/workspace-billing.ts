@@ -1,0 +1,38 @@
+import { Inject, Injectable, Optional } from '@nestjs/common';
+import type { Db, Ref } from '../../../core/src/index.js';
+import { WorkspaceHooks } from '../../../workspace/src/index.js';
+import { Payments } from '../payments/payments.js';
+import { Meters } from '../quotas/meters.js';
+import { ContactChanges } from './contact-changes.js';
+import { ContactStore } from './contact.store.js';
+import { SEATS } from './seats.js';
+
+/** Takes part in the writes to workspaces, in an app that has them. */
+@Injectable()
+export class WorkspaceBilling {
+  constructor(
+    private readonly meters: Meters,
+    changes: ContactChanges,
+    contacts: ContactStore,
+    payments: Payments,
+    @Optional() @Inject(WorkspaceHooks) hooks?: WorkspaceHooks,
+  ) {
+    hooks?.capSeats({ limit: (tx, workspace) => this.seatLimit(tx, workspace) });
+    hooks?.onMembersLeft(async (tx, departures) => {
+      changes.announce(tx, await contacts.deleteDeparted(tx, departures), null);
+    });
+    // A soft delete too: nobody could reach the workspace to stop its payments.
+    hooks?.onDeleted(async (tx, workspaces, permanent) => {
+      await payments.abandon(tx, workspaces);
+      if (permanent) await contacts.deleteOfWorkspaces(tx, workspaces);
+    });
+  }
+
+  /** Asked once the seat is taken. It refuses and warns as any quota does. */
+  private async seatLimit(tx: Db, holder: Ref): Promise<number | null> {
+    const meter = { holder, key: SEATS };
+    const { limit } = await this.meters.read({ ...meter, counted: 0 }, tx);
+    if (limit !== null) await this.meters.admitCounted(tx, meter);
+    return limit;
+  }
+}
