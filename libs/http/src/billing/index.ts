@@ -1,1 +1,2 @@
-export {};
+export { BillingHttpModule } from './billing-http.module.js';
+export type { BillingHttpOptions, UnpaidOrder } from './billing-http.options.js';

@@ -1,0 +1,67 @@
+import { ApiProperty } from '@nestjs/swagger';
+import type {
+  PaymentPage,
+  Plan,
+  PlanInterval,
+  Quota,
+  Subscription,
+  SubscriptionStatus,
+} from '../../../billing/src/index.js';
+
+const INTERVAL = { enum: ['monthly', 'yearly'] };
+const TIME = { type: Date, nullable: true };
+const UNLESS_UNLIMITED = { type: Number, nullable: true, description: 'Null for unlimited.' };
+
+export class PlanDto {
+  @ApiProperty() slug!: string;
+  @ApiProperty() name!: string;
+  @ApiProperty({ type: String, nullable: true }) description!: string | null;
+  @ApiProperty({ description: 'In minor units, such as cents.' }) price!: number;
+  @ApiProperty({ example: 'USD' }) currency!: string;
+  @ApiProperty(INTERVAL) interval!: PlanInterval;
+  @ApiProperty({ type: 'object', additionalProperties: { type: 'number', nullable: true } })
+  limits!: Record<string, number | null>;
+  @ApiProperty({ type: [String] }) features!: string[];
+  @ApiProperty() trialDays!: number;
+}
+
+export class SubscriptionDto {
+  @ApiProperty({ format: 'uuid' }) id!: string;
+  @ApiProperty() plan!: PlanDto;
+  @ApiProperty() quantity!: number;
+  @ApiProperty({ enum: ['trialing', 'active', 'past_due', 'incomplete', 'paused', 'canceled'] })
+  status!: SubscriptionStatus;
+  @ApiProperty({ example: 'manual' }) provider!: string;
+  @ApiProperty(TIME) currentPeriodStart!: Date | null;
+  @ApiProperty(TIME) currentPeriodEnd!: Date | null;
+  @ApiProperty(TIME) trialEndsAt!: Date | null;
+  @ApiProperty(TIME) endsAt!: Date | null;
+  @ApiProperty() createdAt!: Date;
+}
+
+export class QuotaDto implements Quota {
+  @ApiProperty() key!: string;
+  @ApiProperty(UNLESS_UNLIMITED) limit!: number | null;
+  @ApiProperty() used!: number;
+  @ApiProperty(UNLESS_UNLIMITED) remaining!: number | null;
+  @ApiProperty(UNLESS_UNLIMITED) percentage!: number | null;
+  @ApiProperty() isOver!: boolean;
+  @ApiProperty(TIME) resetsAt!: Date | null;
+}
+
+export class PaymentPageDto implements PaymentPage {
+  @ApiProperty({ format: 'uri' }) url!: string;
+}
+
+/** By name, so that metadata, the provider's ids and the app's own columns stay on the server. */
+export function planDto(plan: Plan): PlanDto {
+  const { slug, name, description, price, currency, interval, limits, features, trialDays } = plan;
+  return { slug, name, description, price, currency, interval, limits, features, trialDays };
+}
+
+export function subscriptionDto(subscription: Subscription): SubscriptionDto {
+  const { id, plan, quantity, status, provider, trialEndsAt, endsAt, createdAt } = subscription;
+  const { currentPeriodStart, currentPeriodEnd } = subscription;
+  const times = { currentPeriodStart, currentPeriodEnd, trialEndsAt, endsAt, createdAt };
+  return { id, plan: planDto(plan), quantity, status, provider, ...times };
+}
