@@ -9,7 +9,7 @@ import {
   ref,
 } from 'nest-belong';
 import { Column, DeleteDateColumn, Entity, PrimaryGeneratedColumn } from 'typeorm';
-import { gate, startApp } from '../support/index.js';
+import { gate, startApp, until } from '../support/index.js';
 
 @Entity()
 export class Project {
@@ -64,7 +64,7 @@ export async function startWithUsers(database, options) {
     project: (name?) => projects.save(projects.create({ name })),
     holdings: app.get(HoldingsService),
     members: app.get(MembershipService),
-    /** Holds `first` uncommitted until `second` waits for it. Gives `second`'s error code, or `ok`. */
+    /** Holds `first` uncommitted until `second` waits or ends. Gives `second`'s error code, or `ok`. */
     async race(first, second) {
       const [done, commit] = [gate(), gate()];
       const held = app.dataSource.transaction(async (manager) => {
@@ -73,9 +73,11 @@ export async function startWithUsers(database, options) {
         await commit.opened;
       });
       await Promise.race([done.opened, held]);
-      const outcome = codeOf(second());
+      let settled = false;
+      const outcome = codeOf(second()).finally(() => (settled = true));
+      const waiting = `pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`;
       try {
-        await database.untilBlocked();
+        await until(async () => settled || (await database.count(waiting)) > 0);
       } finally {
         commit.open();
         await held;

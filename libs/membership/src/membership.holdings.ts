@@ -47,10 +47,11 @@ export class MembershipHoldings implements ModuleHoldings {
   async move(from: Ref, to: Ref, context: HoldingsContext): Promise<number> {
     const tx = this.work.db(context);
     const { table } = this.store;
+    const groups = await this.lockGroupsOf(tx, [from]);
     await tx.run(sql`
       UPDATE ${table} m SET invited_by_type = ${to.type}, invited_by_id = ${to.id}
       WHERE ${refIn('m', 'invited_by', [from])}`);
-    if (!(await this.lockGroupsOf(tx, [from]))) return 0;
+    if (!groups) return 0;
     const merged = await this.mergeShared(tx, from, to);
     const moved = await this.store.spells(
       tx,

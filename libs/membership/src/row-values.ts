@@ -1,4 +1,4 @@
-import type { ObjectLiteral } from 'typeorm';
+import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
 import {
   assertStorable,
   coreError,
@@ -8,19 +8,23 @@ import {
   sql,
   sqlFailure,
   SqlState,
+  type EntityClass,
   type Sql,
   type Table,
 } from '../../core/src/index.js';
 
 /** Checks the values of the columns that the app's subclass adds to `base`. */
-export function ownValues(values: unknown, table: Table, base: object): ObjectLiteral {
+export function ownValues(values: unknown, table: Table, base: EntityClass): ObjectLiteral {
   if (values === undefined) return {};
   if (!isPlainObject(values)) {
     throw coreError('INVALID_INPUT', `values must be an object, not ${show(values)}.`);
   }
+  const managed = getMetadataArgsStorage()
+    .filterColumns(base)
+    .map((column) => column.propertyName);
   const own = table.metadata.columns
-    .filter((column) => column.target !== base)
-    .map((column) => column.propertyPath.split('.')[0]);
+    .map((column) => column.propertyPath.split('.')[0]!)
+    .filter((name) => !managed.includes(name));
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   for (const [key, value] of given) {
     if (!own.includes(key)) {

@@ -1,10 +1,5 @@
-import {
-  isPlainObject,
-  OptionsReader,
-  type EntityClass,
-  type HoldingsContext,
-  type Ref,
-} from '../../core/src/index.js';
+import type { EntityManager } from 'typeorm';
+import { isPlainObject, OptionsReader, type EntityClass, type Ref } from '../../core/src/index.js';
 import {
   readRoles,
   RoleSet,
@@ -34,7 +29,10 @@ export interface WorkspaceOptions<W extends Workspace = Workspace> {
   seatLimit?:
     | number
     | null
-    | ((workspace: Ref, context: HoldingsContext) => number | null | Promise<number | null>);
+    | ((
+        workspace: Ref,
+        context: { manager: EntityManager },
+      ) => number | null | Promise<number | null>);
   invitations?: InvitationOptions<W>;
   /** The app's subclass of `Workspace`. It must keep that class name. */
   entity?: EntityClass<W>;

@@ -70,7 +70,7 @@ export class Assignments {
       await this.access.enter(tx, target, actor, 'edit-content');
       await this.loader.keep(tx, [item]);
       // Otherwise anyone could reach a row by putting it in a workspace of their own.
-      if (actor && (await this.owns(tx, actor, item)) === false) {
+      if (actor && !(await this.owns(tx, actor, item))) {
         throw coreError('NOT_OWNER', `This ${item.type} is not yours to share.`);
       }
       const row = await tx.first(sql`
@@ -165,13 +165,14 @@ export class Assignments {
 
   /** The keys of the rows in those workspaces. A workspace counts as being in itself. */
   private sharedKeys(type: EntityType, workspaceKeys: Sql): Sql {
-    if (type.name === WORKSPACE) return workspaceKeys;
+    const undeleted = sql`
+      SELECT belong_joined.id FROM (${workspaceKeys}) belong_joined (id)
+      WHERE ${this.isUndeleted(sql`belong_joined.id`)}`;
+    if (type.name === WORKSPACE) return undeleted;
     const [itemType, itemId] = refColumns('belong_assignment', 'item');
     return sql`
       SELECT ${type.storedKey(itemType, itemId)} FROM ${this.table} belong_assignment
-      WHERE ${itemType} = ${type.name} AND belong_assignment.workspace_id IN (
-        SELECT belong_joined.id FROM (${workspaceKeys}) belong_joined (id)
-        WHERE ${this.isUndeleted(sql`belong_joined.id`)})`;
+      WHERE ${itemType} = ${type.name} AND belong_assignment.workspace_id = ANY(ARRAY(${undeleted}))`;
   }
 
   private isUndeleted(id: Sql): Sql {
@@ -180,10 +181,9 @@ export class Assignments {
       WHERE belong_workspace.id = ${id})`;
   }
 
-  /** Undefined if no module says who owns rows of that type. */
-  private async owns(db: Db, actor: Ref, item: Ref): Promise<boolean | undefined> {
+  private async owns(db: Db, actor: Ref, item: Ref): Promise<boolean> {
     const type = this.types.find(item.type);
-    if (!type || !this.kinds.canCover(type)) return undefined;
+    if (!type) return false;
     const row = await db.first(sql`
       SELECT FROM ${type.table} r
       WHERE ${type.keyIn('r', [item.id])} AND ${type.notDeleted('r')}

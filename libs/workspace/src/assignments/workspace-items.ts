@@ -21,7 +21,7 @@ export abstract class WorkspaceItems<W extends Workspace> {
     protected readonly types: RefTypes,
   ) {}
 
-  /** Safe to repeat. An actor needs `edit-content`, and must own an item that can be owned. */
+  /** Safe to repeat. An actor needs `edit-content`, and must own the item. */
   async assign(
     workspace: WorkspaceLike,
     item: RefLike,

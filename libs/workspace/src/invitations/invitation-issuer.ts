@@ -9,12 +9,7 @@ import {
   type ManagerOptions,
   type Ref,
 } from '../../../core/src/index.js';
-import {
-  assertWithinReach,
-  GroupLocks,
-  membershipError,
-  ownValues,
-} from '../../../membership/src/index.js';
+import { assertWithinReach, membershipError, ownValues } from '../../../membership/src/index.js';
 import { WorkspaceAccess } from '../workspace-access.js';
 import { WorkspaceHooks } from '../workspace-hooks.js';
 import { workspaceRef, type Workspace } from '../workspace.entity.js';
@@ -45,7 +40,6 @@ export class InvitationIssuer {
     @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
     private readonly access: WorkspaceAccess,
     private readonly hooks: WorkspaceHooks,
-    private readonly locks: GroupLocks,
     private readonly store: InvitationStore,
     private readonly work: UnitOfWork,
   ) {}
@@ -71,8 +65,7 @@ export class InvitationIssuer {
     const { token, hash } = newToken();
 
     return this.work.transaction(options, async (tx) => {
-      const inviter = actor && ((await this.locks.tryPin(tx, actor)) ?? actor);
-      const { workspace, assertReaches } = await this.enter(tx, target, inviter);
+      const { workspace, assertReaches } = await this.enter(tx, target, actor);
       if (role === OWNER) {
         throw membershipError(
           'SINGLE_OWNER',
@@ -85,10 +78,10 @@ export class InvitationIssuer {
         assertReaches(earlier.role);
         await this.store.close(tx, earlier.id, 'replaced');
       }
-      const row = { ...values, invitedByType: inviter?.type, invitedById: inviter?.id };
+      const row = { ...values, invitedByType: actor?.type, invitedById: actor?.id };
       const invitation = await this.store.insert(tx, row, hash, lifetime);
       if (email && earlier?.status !== 'pending') await this.hooks.assertSeats(tx, target);
-      tx.emit(new WorkspaceInvitationCreated(workspace, invitation, inviter));
+      tx.emit(new WorkspaceInvitationCreated(workspace, invitation, actor));
       return this.deliver(tx, workspace, invitation, token);
     });
   }
