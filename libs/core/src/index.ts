@@ -70,3 +70,6 @@ export { RequestContext } from './request/request-context.js';
 export { RequestSlot, RequestState, type BelongRequest } from './request/request-state.js';
 export { routeRule, RouteRules, type RouteRule } from './request/route-rules.js';
 export { Signer } from './signer.js';
+export { AsyncContext } from './async-context.js';
+export { userIdOf } from './refs/ref-types.js';
+export { providerCache } from './request/request-state.js';

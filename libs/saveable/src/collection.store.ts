@@ -15,10 +15,10 @@ import {
   type Table,
 } from '../../core/src/index.js';
 import { SaveCollection } from './save-collection.entity.js';
-import { noCollection, SaveInput } from './save-input.js';
+import { SaveInput } from './save-input.js';
 import { isOfSaver, type SaverScope } from './save-sql.js';
 import { Save } from './save.entity.js';
-import { saveableError } from './saveable.errors.js';
+import { noCollection, saveableError } from './saveable.errors.js';
 import type { CountedCollection } from './saveable.types.js';
 import { StoredTypes } from './stored-types.js';
 

@@ -1,13 +1,14 @@
 export { CollectionService } from './collection.service.js';
 export { groupBy } from './group-by.js';
 export { SaveCollection } from './save-collection.entity.js';
-export { checkedScope, parseScope, SCOPE_HINT } from './save-input.js';
+export { checkedScope, parseScope, SaveInput, SCOPE_HINT } from './save-input.js';
 export { itemOf, SaveReader } from './save-reader.js';
 export { isOfSaver, type SaverScope } from './save-sql.js';
+export { SaveWriter } from './save-writer.js';
 export { Save } from './save.entity.js';
 export { SaveService } from './save.service.js';
 export { SaveStore } from './save.store.js';
-export { notSaveable, SAVEABLE_ERRORS } from './saveable.errors.js';
+export { noCollection, notSaveable, notSaved, SAVEABLE_ERRORS } from './saveable.errors.js';
 export { ItemSaved, ItemUnsaved, SaveMoved } from './saveable.events.js';
 export { importSaves, SaveableModule } from './saveable.module.js';
 export type { SaveableOptions } from './saveable.options.js';

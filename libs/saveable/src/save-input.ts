@@ -11,9 +11,10 @@ import {
   type RefLike,
 } from '../../core/src/index.js';
 import type { SaverScope } from './save-sql.js';
-import { notSaveable } from './saveable.errors.js';
+import type { NewSave } from './save.store.js';
+import { noCollection, notSaveable } from './saveable.errors.js';
 import { SAVEABLE_SETTINGS, type SaveableSettings } from './saveable.options.js';
-import type { MetadataOptions, Placement, ScopeOptions } from './saveable.types.js';
+import type { MetadataOptions, Placement, SaveOptions, ScopeOptions } from './saveable.types.js';
 
 /** The bound keeps two refs and a scope within the size of one index entry. */
 export const SCOPE_HINT = 'text of 1 to 255 bytes';
@@ -32,10 +33,6 @@ export function checkedScope(value: unknown): string {
 
 function idOf(value: unknown): unknown {
   return typeof value === 'object' && value !== null && 'id' in value ? value.id : value;
-}
-
-export function noCollection(id: unknown) {
-  return coreError('NOT_FOUND', `The saver has no collection with the id ${show(id)}.`);
 }
 
 export interface MetadataChange {
@@ -98,6 +95,13 @@ export class SaveInput {
   /** Undefined for no filter, and null for the unsorted saves. */
   collectionFilter(value: unknown): string | null | undefined {
     return value === undefined ? undefined : this.collectionOrNull(value);
+  }
+
+  newSave({ collection = null, metadata = {} }: SaveOptions = {}): NewSave {
+    return {
+      collection: this.collectionOrNull(collection),
+      metadata: this.limits.json(metadata, 'metadata'),
+    };
   }
 
   metadataChange(changes: JsonObject, options: MetadataOptions | undefined): MetadataChange {

@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import {
-  coreError,
   EntityLoader,
   Limits,
   sql,
@@ -14,12 +13,9 @@ import { SavePositions } from './save-positions.js';
 import { isOfItem, type SaverScope } from './save-sql.js';
 import type { Save } from './save.entity.js';
 import { SaveStore, type NewSave, type SaveKey } from './save.store.js';
+import { notSaved } from './saveable.errors.js';
 import { ItemSaved, ItemUnsaved, SaveMoved } from './saveable.events.js';
 import { SaverLocks } from './saver-locks.js';
-
-function notSaved({ type, id }: Ref) {
-  return coreError('NOT_FOUND', `The saver has not saved the ${type} with the id ${id}.`);
-}
 
 /** Changes one save, in the saver's turn, and sends the event. Its input has been checked. */
 @Injectable()
@@ -34,7 +30,8 @@ export class SaveWriter {
     private readonly store: SaveStore,
   ) {}
 
-  save(key: SaveKey, values: NewSave, options?: ManagerOptions): Promise<boolean> {
+  /** Gives the save that is there now, and whether it is new. */
+  save(key: SaveKey, values: NewSave, options?: ManagerOptions) {
     const add = (tx: Db, owner: SaverScope) => this.add(tx, owner, key.item, values);
     return this.locks.write(key, options, add, [key.item]);
   }
@@ -48,7 +45,7 @@ export class SaveWriter {
       if (await this.remove(tx, owner, key.item)) return false;
       this.input.assertSaveable(key.item);
       await this.loader.keep(tx, [key.item]);
-      return this.add(tx, owner, key.item, values);
+      return (await this.add(tx, owner, key.item, values)).isNew;
     });
   }
 
@@ -99,11 +96,12 @@ export class SaveWriter {
     });
   }
 
-  private async add(tx: Db, owner: SaverScope, item: Ref, values: NewSave): Promise<boolean> {
+  /** The item is being kept, so an existing save cannot go between the two statements. */
+  private async add(tx: Db, owner: SaverScope, item: Ref, values: NewSave) {
     await this.collections.assertOwned(tx, owner, values.collection);
-    const save = await this.store.insert(tx, { ...owner, item }, values);
-    if (save) tx.emit(new ItemSaved(save));
-    return save !== undefined;
+    const made = await this.store.insert(tx, { ...owner, item }, values);
+    if (made) tx.emit(new ItemSaved(made));
+    return { save: made ?? (await this.store.find(tx, owner, item))!, isNew: made !== undefined };
   }
 
   private async remove(tx: Db, owner: SaverScope, item: Ref): Promise<boolean> {

@@ -13,7 +13,7 @@ import { SaveQueries } from './save-queries.js';
 import { SaveReader } from './save-reader.js';
 import { SaveWriter } from './save-writer.js';
 import type { Save } from './save.entity.js';
-import type { NewSave, SaveKey } from './save.store.js';
+import type { SaveKey } from './save.store.js';
 import type {
   CollectionLike,
   GroupedPage,
@@ -46,7 +46,7 @@ export class SaveService {
   async save(saver: RefLike, item: RefLike, options?: SaveOptions): Promise<boolean> {
     const key = this.key(saver, item, options);
     this.input.assertSaveable(key.item);
-    return this.writer.save(key, this.newSave(options), options);
+    return (await this.writer.save(key, this.input.newSave(options), options)).isNew;
   }
 
   /** False when there was no such save. */
@@ -56,7 +56,7 @@ export class SaveService {
 
   /** Saves or unsaves, and says whether the item is saved now. */
   async toggle(saver: RefLike, item: RefLike, options?: SaveOptions): Promise<boolean> {
-    return this.writer.toggle(this.key(saver, item, options), this.newSave(options), options);
+    return this.writer.toggle(this.key(saver, item, options), this.input.newSave(options), options);
   }
 
   /** Whether the saver has saved the item. Calls made side by side share one statement. */
@@ -227,12 +227,5 @@ export class SaveService {
 
   private key(saver: RefLike, item: RefLike, options: ScopeOptions | undefined): SaveKey {
     return { ...this.input.saver(saver, options), item: this.input.item(item) };
-  }
-
-  private newSave({ collection = null, metadata = {} }: SaveOptions = {}): NewSave {
-    return {
-      collection: this.input.collectionOrNull(collection),
-      metadata: this.limits.json(metadata, 'metadata'),
-    };
   }
 }

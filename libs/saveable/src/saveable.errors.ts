@@ -1,4 +1,4 @@
-import { errorFactory } from '../../core/src/index.js';
+import { coreError, errorFactory, show, type Ref } from '../../core/src/index.js';
 
 export const SAVEABLE_ERRORS = {
   NOT_SAVEABLE: 400,
@@ -10,5 +10,16 @@ export const saveableError = errorFactory(SAVEABLE_ERRORS);
 
 export function notSaveable(type: string, allowed: Iterable<string>) {
   const names = [...allowed].join(', ') || 'none';
-  return saveableError('NOT_SAVEABLE', `A ${type} cannot be saved here. These can: ${names}.`);
+  return saveableError(
+    'NOT_SAVEABLE',
+    `The type ${show(type)} cannot be saved. These can: ${names}.`,
+  );
+}
+
+export function notSaved({ type, id }: Ref) {
+  return coreError('NOT_FOUND', `The saver has not saved the ${type} with the id ${id}.`);
+}
+
+export function noCollection(id: unknown) {
+  return coreError('NOT_FOUND', `The saver has no collection with the id ${show(id)}.`);
 }

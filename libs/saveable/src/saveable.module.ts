@@ -36,7 +36,15 @@ import { StoredTypes } from './stored-types.js';
 
 const STATICS = ['saveEntity', 'collectionEntity'] as const;
 
-const shared = [CollectionService, SaveReader, SaverLocks, SaveService, SaveStore];
+const shared = [
+  CollectionService,
+  SaveInput,
+  SaveReader,
+  SaverLocks,
+  SaveService,
+  SaveStore,
+  SaveWriter,
+];
 
 const settings: Provider = {
   provide: SAVEABLE_SETTINGS,
@@ -53,11 +61,9 @@ const settings: Provider = {
     settings,
     CollectionStore,
     SaveableHoldings,
-    SaveInput,
     SaveMerger,
     SavePositions,
     SaveQueries,
-    SaveWriter,
     StoredTypes,
   ],
   exports: shared,

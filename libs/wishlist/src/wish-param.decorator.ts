@@ -1,5 +1,6 @@
 import { createParamDecorator } from '@nestjs/common';
-import { coreError, RequestState, show } from '../../core/src/index.js';
+import { coreError, RequestState } from '../../core/src/index.js';
+import { noWish } from './wishlist.errors.js';
 import { Wishlist } from './wishlist.js';
 
 const wishParam = createParamDecorator(async (name: string, context) => {
@@ -9,8 +10,8 @@ const wishParam = createParamDecorator(async (name: string, context) => {
     throw coreError('INVALID_SETUP', `@WishParam() needs the parameter ":${name}" on its route.`);
   }
   const wish = id.trim() === '' ? null : await state.provider(Wishlist).find(id);
-  if (wish) return wish;
-  throw coreError('NOT_FOUND', `The wishlist has no wish with the id ${show(id)}.`);
+  if (!wish) throw noWish(id);
+  return wish;
 });
 
 /** The wish whose id is in that route parameter. Answers 404 unless it is in the visitor's list. */

@@ -1,4 +1,4 @@
-import { errorFactory } from '../../core/src/index.js';
+import { coreError, errorFactory, show } from '../../core/src/index.js';
 
 export const WISHLIST_ERRORS = {
   WISHLIST_MIXED_TYPES: 400,
@@ -6,3 +6,7 @@ export const WISHLIST_ERRORS = {
 } as const;
 
 export const wishlistError = errorFactory(WISHLIST_ERRORS);
+
+export function noWish(id: string) {
+  return coreError('NOT_FOUND', `The wishlist has no wish with the id ${show(id)}.`);
+}

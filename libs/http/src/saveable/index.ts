@@ -1,1 +1,2 @@
-export {};
+export type { ItemContext, ItemRoutesOptions } from './item-routes.options.js';
+export { SaveableHttpModule } from './saveable-http.module.js';

@@ -1,1 +1,1 @@
-export {};
+export { WishlistHttpModule } from './wishlist-http.module.js';

@@ -8,6 +8,7 @@ import {
   SaveReader,
   SaverLocks,
   SaveStore,
+  SaveWriter,
   type Save,
   type SaverScope,
 } from '../../../saveable/src/index.js';
@@ -25,6 +26,7 @@ export class DatabaseDriver implements WishlistDriver {
     private readonly reader: SaveReader,
     private readonly store: SaveStore,
     private readonly work: UnitOfWork,
+    private readonly writer: SaveWriter,
   ) {}
 
   all(context: WishlistContext): Promise<StoredWish[]> {
@@ -44,18 +46,9 @@ export class DatabaseDriver implements WishlistDriver {
   }
 
   async add(wish: StoredWish, context: WishlistContext): Promise<StoredWish> {
-    const named = { saver: await context.holderOrCreate(), scope: context.scope };
-    const add = async (tx: Db, owner: SaverScope) => {
-      const key = { ...owner, item: wish.item };
-      const save = await this.store.insert(tx, key, {
-        id: wish.id,
-        collection: null,
-        metadata: {},
-      });
-      if (save) tx.emit(new ItemSaved(save));
-      return wishOf(save ?? (await this.store.find(tx, owner, wish.item))!);
-    };
-    return this.locks.write(named, context, add, [wish.item]);
+    const key = { saver: await context.holderOrCreate(), scope: context.scope, item: wish.item };
+    const values = { id: wish.id, collection: null, metadata: {} };
+    return wishOf((await this.writer.save(key, values, context)).save);
   }
 
   async remove(ids: readonly string[], context: WishlistContext): Promise<number> {

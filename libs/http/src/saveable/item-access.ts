@@ -1,0 +1,72 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { ObjectLiteral } from 'typeorm';
+import {
+  ActorService,
+  coreError,
+  EntityLoader,
+  RefTypes,
+  RequestContext,
+  show,
+  type EntityType,
+  type Ref,
+} from '../../../core/src/index.js';
+import { notSaveable } from '../../../saveable/src/index.js';
+import { ITEM_ROUTES, type ItemRoutesSettings } from './item-routes.options.js';
+import type { ItemDto } from './save.dto.js';
+
+/** One message, so that a hidden item cannot be told from one that does not exist. */
+const noItem = (type: string, id: string) =>
+  coreError('NOT_FOUND', `There is no ${type} with the id ${show(id)}.`);
+
+/** Holds the routes to the types that the app lists, and to the items that the actor may see. */
+@Injectable()
+export class ItemAccess {
+  readonly typeNames: string[];
+  readonly scope: string | undefined;
+  private readonly listed: EntityType[];
+
+  constructor(
+    @Inject(ITEM_ROUTES) private readonly settings: ItemRoutesSettings,
+    private readonly actors: ActorService,
+    private readonly loader: EntityLoader,
+    private readonly requests: RequestContext,
+    types: RefTypes,
+  ) {
+    this.listed = types.entities(settings.module, settings.entities);
+    this.typeNames = this.listed.map(({ name }) => name);
+    this.scope = settings.scope;
+  }
+
+  type(name: string): EntityType {
+    const type = this.listed.find((listed) => listed.name === name);
+    if (!type) throw notSaveable(name, this.typeNames);
+    return type;
+  }
+
+  /** Does not look the item up: what the actor can no longer see, they can still remove. */
+  ref({ type, id }: Ref): Ref {
+    const target = this.type(type).tryRef(id);
+    if (!target) throw noItem(type, id);
+    return target;
+  }
+
+  /** Throws NOT_FOUND unless the item exists and the actor may see it. */
+  async get(named: Ref): Promise<{ ref: Ref; dto: ItemDto }> {
+    const ref = this.ref(named);
+    const row = await this.loader.one(this.type(ref.type), ref.id);
+    const dto = row && (await this.show(ref, row));
+    if (!dto) throw noItem(named.type, named.id);
+    return { ref, dto };
+  }
+
+  /** The item as it is sent, or undefined if the actor is not to see it. */
+  async show({ type, id }: Ref, row: ObjectLiteral): Promise<ItemDto | undefined> {
+    if (!this.typeNames.includes(type)) return undefined;
+    const { canSee, present } = this.settings;
+    if (!canSee && !present) return { type, id };
+    const { request } = this.requests.current('A route');
+    const context = { type, actor: await this.actors.current(), request };
+    if (canSee && !(await canSee(row, context))) return undefined;
+    return { type, id, data: await present?.(row, context) };
+  }
+}

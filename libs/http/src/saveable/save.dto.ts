@@ -1,0 +1,120 @@
+import { ApiProperty, ApiPropertyOptional, IntersectionType } from '@nestjs/swagger';
+import { Type } from 'class-transformer';
+import {
+  IsArray,
+  IsObject,
+  IsOptional,
+  IsString,
+  ValidateIf,
+  ValidateNested,
+} from 'class-validator';
+import type { JsonObject } from '../../../core/src/index.js';
+import { PageQueryDto, RefDto } from '../common.dto.js';
+
+const JSON_OBJECT = { type: 'object', additionalProperties: true } as const;
+const COLLECTION_ID = { type: String, format: 'uuid', nullable: true } as const;
+const COLLECTION_FILTER = { description: 'The id of a collection, or `none` for unsorted saves.' };
+
+export class ItemDto {
+  @ApiProperty({ example: 'product' })
+  type!: string;
+
+  @ApiProperty({ example: '42' })
+  id!: string;
+
+  @ApiPropertyOptional({ ...JSON_OBJECT, description: "What the app's `present` hook gives." })
+  data?: unknown;
+}
+
+export class CountDto {
+  @ApiProperty({ type: 'integer' })
+  count!: number;
+}
+
+export class SaveDto {
+  @ApiProperty({ format: 'uuid' })
+  id!: string;
+
+  @ApiProperty()
+  item!: ItemDto;
+
+  @ApiProperty(COLLECTION_ID)
+  collectionId!: string | null;
+
+  @ApiProperty(JSON_OBJECT)
+  metadata!: JsonObject;
+
+  @ApiProperty()
+  createdAt!: Date;
+
+  @ApiProperty()
+  updatedAt!: Date;
+}
+
+export class SaveFilterDto {
+  @ApiPropertyOptional(COLLECTION_FILTER)
+  @IsOptional()
+  @IsString()
+  collection?: string;
+
+  @ApiPropertyOptional({ example: 'product' })
+  @IsOptional()
+  @IsString()
+  type?: string;
+}
+
+export class SaveListDto extends IntersectionType(SaveFilterDto, PageQueryDto) {}
+
+export class CreateSaveDto {
+  @ApiPropertyOptional(COLLECTION_ID)
+  @IsOptional()
+  @IsString()
+  collectionId?: string | null;
+
+  @ApiPropertyOptional(JSON_OBJECT)
+  @IsOptional()
+  @IsObject()
+  metadata?: JsonObject | null;
+}
+
+export class MoveSaveDto {
+  @ApiProperty({ ...COLLECTION_ID, description: 'Null makes the save unsorted.' })
+  @ValidateIf((_dto, value) => value !== null)
+  @IsString()
+  collectionId!: string | null;
+}
+
+export class ReorderSaveDto {
+  @ApiPropertyOptional()
+  @IsOptional()
+  @IsObject()
+  @ValidateNested()
+  @Type(() => RefDto)
+  before?: RefDto;
+
+  @ApiPropertyOptional()
+  @IsOptional()
+  @IsObject()
+  @ValidateNested()
+  @Type(() => RefDto)
+  after?: RefDto;
+}
+
+export class ReplaceMetadataDto {
+  @ApiProperty(JSON_OBJECT)
+  @IsObject()
+  metadata!: JsonObject;
+}
+
+export class MergeMetadataDto {
+  @ApiPropertyOptional({ ...JSON_OBJECT, description: 'Merged at the top level.' })
+  @IsOptional()
+  @IsObject()
+  metadata?: JsonObject | null;
+
+  @ApiPropertyOptional({ type: [String], description: 'Keys to delete.' })
+  @IsOptional()
+  @IsArray()
+  @IsString({ each: true })
+  remove?: string[] | null;
+}

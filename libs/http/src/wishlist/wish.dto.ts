@@ -1,0 +1,15 @@
+import { ApiProperty } from '@nestjs/swagger';
+import { ItemDto } from '../saveable/save.dto.js';
+
+export class WishDto {
+  @ApiProperty({ format: 'uuid' })
+  id!: string;
+
+  @ApiProperty()
+  item!: ItemDto;
+}
+
+export class WishlistDto {
+  @ApiProperty({ type: [WishDto] })
+  items!: WishDto[];
+}
