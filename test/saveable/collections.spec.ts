@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import { SaveMoved } from 'nest-belong';
+import { SaveMoved, SaveService } from 'nest-belong';
 import { times, useDatabase } from '../support/index.js';
-import { code, one, product, two, useShop } from './shop.js';
+import { article, code, one, product, startShop, two, useShop } from './shop.js';
 
 const database = useDatabase();
 const shop = useShop(database, { saveable: { maxDepth: 4 } });
@@ -82,6 +82,14 @@ describe('collections', () => {
       { name: 'Home', saveCount: 1, totalSaveCount: 3, children: [kitchen] },
       { name: 'Work', totalSaveCount: 0, children: [] },
     ]);
+  });
+
+  it('count a type of item that only another instance has saved', async () => {
+    const collection = await make('Home');
+    const other = (await startShop(database)).get(SaveService);
+    for (const slug of ['a', 'b']) await other.save(one, article(slug), { collection });
+    await database.query(`DELETE FROM article WHERE slug = 'a'`);
+    expect(await shop.collections.tree(one)).toMatchObject([{ saveCount: 1 }]);
   });
 
   it('go with their children, whose saves join the end of the unsorted', async () => {

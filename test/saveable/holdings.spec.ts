@@ -122,7 +122,7 @@ describe('holdings', () => {
       saves: [{ itemId: '1', metadata: { note: 'hi' } }, { scope: 'other' }],
       collections: [{ name: 'Home' }, { name: 'Kitchen' }],
     });
-    expect(await holdings.erase(one)).toMatchObject({ saveable: 4 });
+    expect(await holdings.erase(one)).toMatchObject({ saveable: 2 });
     expect(await database.count('belong_collections')).toBe(0);
     expect(await database.query('SELECT saver_id FROM belong_saves')).toEqual([{ saver_id: '2' }]);
   });

@@ -86,8 +86,14 @@ describe.each(ADAPTERS)('the routes for saves on %s', (adapter) => {
       valueOf: 1,
       nested: { constructor: 'Lotus', prototype: true },
     };
-    const response = await shop.app.browser(1).put('/saves/product/1', { metadata });
-    expect(JSON.stringify(response.body.metadata)).toHaveLength(JSON.stringify(metadata).length);
+    const browser = shop.app.browser(1);
+    for (const response of [
+      await browser.put('/saves/product/1', { metadata }),
+      await browser.put('/saves/product/1/metadata', { metadata }),
+      await browser.patch('/saves/product/1/metadata', { metadata }),
+    ]) {
+      expect(response.body.metadata).toEqual(metadata);
+    }
   });
 
   it('create, list, change and delete collections', async () => {

@@ -71,5 +71,4 @@ export { RequestSlot, RequestState, type BelongRequest } from './request/request
 export { routeRule, RouteRules, type RouteRule } from './request/route-rules.js';
 export { Signer } from './signer.js';
 export { AsyncContext } from './async-context.js';
-export { userIdOf } from './refs/ref-types.js';
 export { providerCache } from './request/request-state.js';

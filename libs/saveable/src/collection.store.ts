@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import {
   coreError,
-  RefTypes,
   sql,
   sqlFailure,
   SqlState,
@@ -15,7 +14,6 @@ import {
   type Table,
 } from '../../core/src/index.js';
 import { SaveCollection } from './save-collection.entity.js';
-import { SaveInput } from './save-input.js';
 import { isOfSaver, type SaverScope } from './save-sql.js';
 import { Save } from './save.entity.js';
 import { noCollection, saveableError } from './saveable.errors.js';
@@ -45,17 +43,15 @@ function nameKey(name: string): string {
 export class CollectionStore {
   readonly table: Table<SaveCollection>;
   private readonly columns: Sql;
-  private readonly counted: Sql;
+  private readonly saves: Sql;
 
-  constructor(input: SaveInput, stored: StoredTypes, tables: Tables, types: RefTypes) {
+  constructor(
+    private readonly stored: StoredTypes,
+    tables: Tables,
+  ) {
     this.table = tables.of(SaveCollection);
-    this.columns = this.table.columns('c');
-    // Every type that may be saved, since asking which ones are would take a second statement.
-    const saveable = input.listed ?? types.all().map(({ name }) => name);
-    this.counted = sql`${this.columns}, (
-      SELECT count(*)::int FROM ${tables.of(Save)} s
-      WHERE s.collection_id = c.id AND ${stored.itemIsThere('s', saveable)}
-    ) AS belong_count`;
+    this.columns = sql`${this.table.columns('c')}, c.name_key`;
+    this.saves = tables.of(Save);
   }
 
   /** Another saver's collection is as absent as one that never was. */
@@ -71,9 +67,12 @@ export class CollectionStore {
   }
 
   async all(db: Db, owner: SaverScope, where: Sql = sql`true`): Promise<CountedCollection[]> {
-    const rows = await db.rows(sql`
-      SELECT ${this.counted} FROM ${this.table} c
-      WHERE ${isOfSaver('c', owner)} AND ${where} ORDER BY c.name_key, c.id`);
+    const rows = await this.counted(
+      db,
+      sql`
+      SELECT ${this.columns} FROM ${this.table} c
+      WHERE ${isOfSaver('c', owner)} AND ${where}`,
+    );
     return rows.map((row) => this.withCount(row));
   }
 
@@ -83,9 +82,12 @@ export class CollectionStore {
     where: Sql,
     pager: Pager,
   ): Promise<Page<CountedCollection>> {
-    const rows = await db.rows(sql`
-      SELECT ${this.counted}, ${pager.cursor} FROM ${this.table} c
-      WHERE ${isOfSaver('c', owner)} AND ${where} AND ${pager.after} ${pager.orderAndLimit}`);
+    const rows = await this.counted(
+      db,
+      sql`
+      SELECT ${this.columns}, ${pager.cursor} FROM ${this.table} c
+      WHERE ${isOfSaver('c', owner)} AND ${where} AND ${pager.after} ${pager.orderAndLimit}`,
+    );
     return pager.of(rows, (row) => this.withCount(row));
   }
 
@@ -157,6 +159,21 @@ export class CollectionStore {
       if (code !== SqlState.programLimitExceeded) throw error;
       throw coreError('LIMIT_EXCEEDED', 'name is too long for PostgreSQL to index.');
     }
+  }
+
+  /** Adds the save counts, in the same statement. It runs again only on meeting a new type of item. */
+  private async counted(db: Db, collections: Sql): Promise<Row[]> {
+    const known = this.stored.knownItems;
+    const rows = await db.rows<Row & { belong_new_types: string[] | null }>(sql`
+      SELECT c.*, saves.* FROM (${collections}) c, LATERAL (
+        SELECT count(*) FILTER (WHERE ${this.stored.itemIsThere('s', known)})::int AS belong_count,
+          array_agg(s.item_type) FILTER (WHERE s.item_type <> ALL(${known})) AS belong_new_types
+        FROM ${this.saves} s WHERE s.collection_id = c.id
+      ) saves
+      ORDER BY c.name_key, c.id`);
+    const newTypes = rows.flatMap((row) => row.belong_new_types ?? []);
+    this.stored.noteItems(newTypes);
+    return newTypes.length > 0 ? this.counted(db, collections) : rows;
   }
 
   private withCount(row: Row): CountedCollection {

@@ -45,7 +45,7 @@ export interface MetadataChange {
 @Injectable()
 export class SaveInput {
   /** The names of the `entities` option, if the app gave it. */
-  readonly listed: readonly string[] | undefined;
+  private readonly listed: readonly string[] | undefined;
 
   constructor(
     @Inject(SAVEABLE_SETTINGS) { entities }: SaveableSettings,

@@ -23,16 +23,14 @@ export class SaveMerger {
     this.saves = tables.of(Save);
   }
 
-  /** Gives the number of saves and collections that `from` had. Both savers are locked. */
+  /** Gives the number of saves that `from` had. Both savers are locked. */
   async merge(tx: Db, from: Ref, to: Ref): Promise<number> {
     const twins = await this.findTwins(tx, from, to);
-    const counts = [
-      await this.foldSaves(tx, from, to),
-      await this.moveSaves(tx, from, to, twins),
-      await this.moveCollections(tx, from, to, twins),
-      await this.foldCollections(tx, twins),
-    ];
-    return counts.reduce((sum, count) => sum + count);
+    const folded = await this.foldSaves(tx, from, to);
+    const moved = await this.moveSaves(tx, from, to, twins);
+    await this.moveCollections(tx, from, to, twins);
+    await this.foldCollections(tx, twins);
+    return folded + moved;
   }
 
   /** The table `twin`: each collection of the giver whose path of names the receiver has too. */

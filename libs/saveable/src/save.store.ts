@@ -118,6 +118,7 @@ export class SaveStore {
     { saver, scope, item }: SaveKey,
     { id, collection, metadata }: NewSave,
   ): Promise<Save | undefined> {
+    this.stored.noteItems([item.type]);
     const position = this.positions.after(this.positions.end({ saver, scope }, collection));
     const statement = sql`
       INSERT INTO ${this.table} AS s (id, saver_type, saver_id, scope, item_type, item_id,

@@ -15,7 +15,7 @@ import { isHeldBy, SaveMerger } from './save-merger.js';
 import { SaveStore } from './save.store.js';
 import { StoredTypes } from './stored-types.js';
 
-/** Saves and collections, in every scope. */
+/** Saves and collections, in every scope. Reports count the saves. */
 @Injectable()
 export class SaveableHoldings implements ModuleHoldings {
   readonly name = 'saveable';
@@ -49,7 +49,8 @@ export class SaveableHoldings implements ModuleHoldings {
 
   async erase(holders: readonly Ref[], context: HoldingsContext): Promise<number> {
     const saves = await this.delete(this.pointers.savers, holders, context);
-    return saves + (await this.delete(this.pointers.collectors, holders, context));
+    await this.delete(this.pointers.collectors, holders, context);
+    return saves;
   }
 
   async detach(rows: readonly Ref[], context: HoldingsContext): Promise<void> {

@@ -1,7 +1,6 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
 import {
   distinctValues,
-  PLAYER,
   RefTypes,
   sql,
   Tables,
@@ -21,7 +20,8 @@ import { Save } from './save.entity.js';
 @Injectable()
 export class StoredTypes implements OnModuleInit {
   private readonly table: Sql;
-  private readonly seenSavers = new Set([USER, PLAYER]);
+  private readonly seenSavers = new Set([USER]);
+  private readonly seenItems = new Set<string>();
 
   constructor(
     private readonly tables: Tables,
@@ -33,12 +33,23 @@ export class StoredTypes implements OnModuleInit {
 
   async onModuleInit(): Promise<void> {
     await this.tables.verify();
-    await this.refreshSavers(this.work.pool);
+    const db = this.work.pool;
+    await this.refreshSavers(db);
+    this.noteItems(await distinctValues(db, this.table, sql`item_type`));
   }
 
   /** The types of saver seen so far, for query builders, which cannot wait for a query. */
   get savers(): EntityType[] {
     return this.withTable([...this.seenSavers]);
+  }
+
+  /** The types of item seen so far. Another instance of the app may have saved more. */
+  get knownItems(): string[] {
+    return [...this.seenItems];
+  }
+
+  noteItems(types: readonly string[]): void {
+    for (const type of types) this.seenItems.add(type);
   }
 
   noteSaver(type: string): void {

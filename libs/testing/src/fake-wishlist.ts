@@ -1,4 +1,4 @@
-import { coreError, ref, USER, userIdOf, type Id } from '../../core/src/index.js';
+import { coreError, ref, USER, type Id } from '../../core/src/index.js';
 import {
   DEFAULT_SCOPE,
   MemoryLists,
@@ -7,6 +7,11 @@ import {
   type WishlistTouched,
 } from '../../wishlist/src/index.js';
 import { FakeItems } from './fake-items.js';
+
+function userRef(user: unknown) {
+  const { id, sub, userId } = Object(user) as Record<string, Id | undefined>;
+  return ref(USER, id ?? sub ?? userId ?? (user as Id));
+}
 
 /**
  * A `Wishlist` that needs no database, no request and no module, for unit tests:
@@ -21,7 +26,7 @@ export class FakeWishlist extends Wishlist {
     const backend: WishlistBackend = {
       driver: new MemoryLists(),
       items: new FakeItems(),
-      user: (user) => ref(USER, (typeof user === 'object' && user ? userIdOf(user) : user) as Id),
+      user: userRef,
       context: ({ scope, user }) => ({
         scope,
         user,

@@ -1,6 +1,6 @@
 import { Controller, Delete, Get, HttpCode, Param, Patch, Post, Put } from '@nestjs/common';
 import { ApiOkResponse, ApiOperation, ApiTags } from '@nestjs/swagger';
-import { ActorService, type Page, type Ref } from '../../../core/src/index.js';
+import { ActorService, type JsonObject, type Page, type Ref } from '../../../core/src/index.js';
 import {
   itemOf,
   noCollection,
@@ -15,6 +15,7 @@ import {
 } from '../../../saveable/src/index.js';
 import { ApiPage } from '../common.dto.js';
 import { ValidBody, ValidQuery } from '../validation.js';
+import { BodyMetadata } from './body-metadata.decorator.js';
 import { ItemAccess } from './item-access.js';
 import { PrivateResponse } from './private-response.decorator.js';
 import {
@@ -89,10 +90,11 @@ export class SavesController {
   async save(
     @Param('type') type: string,
     @Param('id') id: string,
-    @ValidBody(CreateSaveDto) { collectionId: collection, metadata }: CreateSaveDto,
+    @ValidBody(CreateSaveDto) { collectionId: collection }: CreateSaveDto,
+    @BodyMetadata() metadata: JsonObject,
   ): Promise<SaveDto> {
     const { ref, dto } = await this.access.get({ type, id });
-    const values = this.input.newSave({ collection, metadata: metadata ?? {} });
+    const values = this.input.newSave({ collection, metadata });
     if (collection && !(await this.actors.current())) throw noCollection(collection);
     const saver = await this.actors.currentOrCreate();
     const key = { saver, scope: this.input.scope(this.options), item: ref };
@@ -146,10 +148,11 @@ export class SavesController {
   mergeMetadata(
     @Param('type') type: string,
     @Param('id') id: string,
-    @ValidBody(MergeMetadataDto) { metadata, remove }: MergeMetadataDto,
+    @ValidBody(MergeMetadataDto) { remove }: MergeMetadataDto,
+    @BodyMetadata() metadata: JsonObject,
   ): Promise<SaveDto> {
     return this.withSave({ type, id }, (actor, item) =>
-      this.saves.updateMetadata(actor, item, metadata ?? {}, {
+      this.saves.updateMetadata(actor, item, metadata, {
         ...this.options,
         remove: remove ?? [],
       }),
@@ -162,7 +165,8 @@ export class SavesController {
   replaceMetadata(
     @Param('type') type: string,
     @Param('id') id: string,
-    @ValidBody(ReplaceMetadataDto) { metadata }: ReplaceMetadataDto,
+    @ValidBody(ReplaceMetadataDto) _body: ReplaceMetadataDto,
+    @BodyMetadata() metadata: JsonObject,
   ): Promise<SaveDto> {
     return this.withSave({ type, id }, (actor, item) =>
       this.saves.updateMetadata(actor, item, metadata, { ...this.options, replace: true }),

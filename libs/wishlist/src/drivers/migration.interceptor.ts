@@ -39,7 +39,8 @@ export class MigrationInterceptor implements NestInterceptor {
 
   private async migrate(state: RequestState): Promise<void> {
     try {
-      const saver = await this.actors.user(state);
+      // Not kept: the handler may yet sign the user out, or another one in.
+      const saver = await this.actors.user(state, { keep: false });
       if (saver) await this.migration.tryRun(state, { saver, scope: this.settings.scope });
     } catch (error) {
       this.migration.report(error);
