@@ -77,7 +77,7 @@ export async function seed(database, app) {
 export function useOwnable(database, options?) {
   const world = {} as Awaited<ReturnType<typeof seed>> & { app; ownable: OwnableService };
   beforeAll(async () => {
-    await database.closeApps();
+    await database.reset();
     world.app = await startOwnable(database, options);
     world.ownable = world.app.get(OwnableService);
   });

@@ -1,6 +1,6 @@
 export { OwnableModel } from './models/ownable-model.entity.js';
 export { OwnableModelService, type OwnableModelValues } from './models/ownable-model.service.js';
-export { OWNABLE_ERRORS, ownableError } from './ownable.errors.js';
+export { noSuchModel, OWNABLE_ERRORS, ownableError } from './ownable.errors.js';
 export { OwnershipGiven, OwnershipRemoved, OwnershipTransferred } from './ownable.events.js';
 export { OwnableModule } from './ownable.module.js';
 export type { OwnableOptions } from './ownable.options.js';

@@ -1,4 +1,4 @@
-import { errorFactory } from '../../core/src/index.js';
+import { coreError, errorFactory, show } from '../../core/src/index.js';
 
 export const OWNABLE_ERRORS = {
   OWNABLE_FORBIDDEN: 403,
@@ -8,3 +8,7 @@ export const OWNABLE_ERRORS = {
 } as const;
 
 export const ownableError = errorFactory(OWNABLE_ERRORS);
+
+export function noSuchModel(id: string) {
+  return coreError('NOT_FOUND', `There is no ownable model with the id ${show(id)}.`);
+}

@@ -3,7 +3,6 @@ import {
   canonicalKey,
   coreError,
   Limits,
-  notFound,
   show,
   sqlFailure,
   SqlState,
@@ -15,7 +14,7 @@ import {
   type TypeLike,
 } from '../../../core/src/index.js';
 import { flag, OwnableInput } from '../ownable-input.js';
-import { ownableError } from '../ownable.errors.js';
+import { noSuchModel, ownableError } from '../ownable.errors.js';
 import { OWNABLE_SETTINGS, type OwnableSettings } from '../ownable.options.js';
 import type { OwnableModel } from './ownable-model.entity.js';
 import { OwnableModelStore } from './ownable-model.store.js';
@@ -66,7 +65,7 @@ export class OwnableModelService<M extends OwnableModel = OwnableModel> {
     const clean = this.checked(values);
     const model =
       key && (await this.write(clean, options, (tx) => this.store.update(tx, key, clean)));
-    if (!model) throw notFound({ type: 'ownable model', id: key ?? show(id) });
+    if (!model) throw noSuchModel(id);
     return model;
   }
 

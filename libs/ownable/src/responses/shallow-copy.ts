@@ -1,5 +1,3 @@
-import { isPlainObject } from '../../../core/src/index.js';
-
 type Member = (this: object, ...args: unknown[]) => unknown;
 
 const originals = new WeakMap<object, object>();
@@ -8,7 +6,6 @@ const standIns = new WeakMap<object, object>();
 /** A copy that is of the same class, so that a serializer still applies the class's rules. */
 export function shallowCopy(object: object): object {
   if (Array.isArray(object)) return object.slice() as unknown[];
-  if (isPlainObject(object) && !Object.hasOwn(object, 'constructor')) return { ...object };
   const properties = Object.getOwnPropertyDescriptors(object);
   // The original may be frozen.
   for (const property of Object.values(properties)) property.configurable = true;
@@ -25,8 +22,7 @@ function standIn(object: object): object | null {
   const members: PropertyDescriptorMap = {};
   for (let level = prototype; Object.getPrototypeOf(level);) {
     for (const [name, member] of Object.entries(Object.getOwnPropertyDescriptors(level))) {
-      // `constructor` is there already, by inheritance.
-      if (name in members) continue;
+      if (name === 'constructor' || Object.hasOwn(members, name)) continue;
       const { get, value } = member as { get?: Member; value?: unknown };
       if (get) members[name] = { ...member, get: withFallback(get) };
       if (typeof value === 'function') {

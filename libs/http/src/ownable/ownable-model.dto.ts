@@ -1,0 +1,59 @@
+import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
+import { IsNotEmpty, IsOptional, IsString } from 'class-validator';
+import { OptionalFlag, OptionalText } from './decorators.js';
+
+const NAME = 'A label for people.';
+const ENTITY = 'The type name or class name of an entity of the app.';
+
+class OptionalValuesDto {
+  @ApiPropertyOptional({ type: String, nullable: true })
+  @IsOptional()
+  @IsString()
+  description?: string | null;
+
+  @OptionalFlag('Whether the registration is in effect. True at first.')
+  active?: boolean;
+}
+
+export class CreateOwnableModelDto extends OptionalValuesDto {
+  @ApiProperty({ description: NAME })
+  @IsString()
+  @IsNotEmpty()
+  name!: string;
+
+  @ApiProperty({ description: ENTITY })
+  @IsString()
+  @IsNotEmpty()
+  entity!: string;
+}
+
+export class UpdateOwnableModelDto extends OptionalValuesDto {
+  @OptionalText(NAME)
+  name?: string;
+
+  @OptionalText(ENTITY)
+  entity?: string;
+}
+
+export class OwnableModelDto {
+  @ApiProperty({ format: 'uuid' })
+  id!: string;
+
+  @ApiProperty({ description: NAME })
+  name!: string;
+
+  @ApiProperty({ description: "The entity's type name." })
+  entity!: string;
+
+  @ApiProperty({ type: String, nullable: true })
+  description!: string | null;
+
+  @ApiProperty()
+  active!: boolean;
+
+  @ApiProperty()
+  createdAt!: Date;
+
+  @ApiProperty()
+  updatedAt!: Date;
+}

@@ -1,0 +1,115 @@
+import { ApiProperty } from '@nestjs/swagger';
+import type { Ownership } from '../../../ownable/src/index.js';
+import { PageQueryDto, RefDto } from '../common.dto.js';
+import { OptionalFlag, OptionalText, RefField } from './decorators.js';
+
+export class OwnershipQueryDto extends PageQueryDto {
+  @OptionalText('Only the records of this type of owner.')
+  ownerType?: string;
+
+  @OptionalText('Only the records of this owner. Needs `ownerType`.')
+  ownerId?: string;
+
+  @OptionalText('Only the records of this type of item.')
+  itemType?: string;
+
+  @OptionalText('Only the records of this item. Needs `itemType`.')
+  itemId?: string;
+
+  @OptionalFlag('Only current records, or only past ones.')
+  current?: boolean;
+}
+
+export class OwnableItemDto {
+  @RefField()
+  item!: RefDto;
+}
+
+export class GiveOwnershipDto extends OwnableItemDto {
+  @RefField()
+  owner!: RefDto;
+}
+
+export class TransferOwnershipDto extends OwnableItemDto {
+  @RefField()
+  from!: RefDto;
+
+  @RefField()
+  to!: RefDto;
+}
+
+export class CheckOwnershipDto extends GiveOwnershipDto {
+  @OptionalFlag('Also counts the owner of the owner, and so on up.')
+  transitive?: boolean;
+}
+
+export class RemoveOwnershipDto extends OwnableItemDto {
+  @RefField({ required: false, description: 'Fails unless this is the owner.' })
+  from?: RefDto;
+}
+
+const START_REASONS = ['give', 'transfer', 'claim', 'merge'];
+
+export class OwnershipDto {
+  @ApiProperty()
+  id!: string;
+
+  @ApiProperty()
+  owner!: RefDto;
+
+  @ApiProperty()
+  item!: RefDto;
+
+  @ApiProperty()
+  isCurrent!: boolean;
+
+  @ApiProperty()
+  startedAt!: Date;
+
+  @ApiProperty({ enum: START_REASONS })
+  startReason!: string;
+
+  @ApiProperty({ type: RefDto, nullable: true })
+  startedBy!: RefDto | null;
+
+  @ApiProperty({ type: Date, nullable: true })
+  endedAt!: Date | null;
+
+  @ApiProperty({ type: String, enum: [...START_REASONS, 'remove', 'erase'], nullable: true })
+  endReason!: string | null;
+
+  @ApiProperty({ type: RefDto, nullable: true })
+  endedBy!: RefDto | null;
+}
+
+export function toOwnershipDto(record: Ownership): OwnershipDto {
+  const { id, owner, item, isCurrent, startedAt, startReason, startedBy } = record;
+  const { endedAt, endReason, endedBy } = record;
+  return {
+    id,
+    owner,
+    item,
+    isCurrent,
+    startedAt,
+    startReason,
+    startedBy,
+    endedAt,
+    endReason,
+    endedBy,
+  };
+}
+
+export class OwnershipCheckDto {
+  @ApiProperty()
+  owns!: boolean;
+}
+
+export class RemovedOwnershipDto {
+  @ApiProperty({ type: OwnershipDto, nullable: true, description: 'Null if it had no owner.' })
+  removed!: OwnershipDto | null;
+}
+
+export class CurrentOwnerDto {
+  @ApiProperty({ type: RefDto, nullable: true })
+  owner!: RefDto | null;
+}
