@@ -54,16 +54,20 @@ export class OwnershipStore {
   /** By position: whether the owner is anywhere in the chain above the item. */
   async reaches(db: Db, questions: readonly Question[]): Promise<boolean[]> {
     if (questions.length === 0) return [];
+    // The subquery hides the length. The planner takes each walk for a hundred steps, and would
+    // spend longer compiling a large batch (JIT) than running it.
+    const list = (pick: (question: Question) => string) =>
+      sql`(SELECT ${questions.map(pick)}::text[])`;
     const rows = await db.rows<{ reaches: boolean }>(sql`
       SELECT (q.owner_type, q.owner_id) <> (q.item_type, q.item_id) AND EXISTS (
         WITH RECURSIVE ${chainFrom(this.table, sql`q.item_type`, sql`q.item_id`)}
         SELECT FROM chain WHERE type = q.owner_type AND id = q.owner_id
       ) AS reaches
       FROM unnest(
-        ${questions.map(({ owner }) => owner.type)}::text[],
-        ${questions.map(({ owner }) => owner.id)}::text[],
-        ${questions.map(({ item }) => item.type)}::text[],
-        ${questions.map(({ item }) => item.id)}::text[]
+        ${list(({ owner }) => owner.type)},
+        ${list(({ owner }) => owner.id)},
+        ${list(({ item }) => item.type)},
+        ${list(({ item }) => item.id)}
       ) WITH ORDINALITY q (owner_type, owner_id, item_type, item_id, at)
       ORDER BY q.at`);
     return rows.map((row) => row.reaches);
