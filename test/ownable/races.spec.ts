@@ -125,11 +125,15 @@ describe('changes that together would close a cycle', () => {
       given.open();
       await released.opened;
     });
-    await database.untilBlocked();
-    await grows.commit();
-    await given.opened;
-    const onTop = outcome(w.ownable.give(node('free'), node('top')));
-    await database.untilBlocked().finally(released.open);
+    let onTop;
+    try {
+      await database.untilBlocked().finally(grows.commit);
+      await given.opened;
+      onTop = outcome(w.ownable.give(node('free'), node('top')));
+      await database.untilBlocked();
+    } finally {
+      released.open();
+    }
     await waiter;
     expect(await onTop).toBe('ok');
     expect(await outcome(w.ownable.give(node('y'), node('free')))).toBe('OWNERSHIP_CYCLE');
