@@ -29,4 +29,4 @@ export type { AddMemberOptions, MemberChecks, UpdateMemberOptions } from './memb
 export { assertWithinReach } from './role-rules.js';
 export { readRoles, RoleSet, type RoleDefinitions, type RoleInfo } from './role-set.js';
 export { Roster } from './roster.js';
-export { assignments, insertion, ownValues, refuseBadValue } from './row-values.js';
+export { assignments, insertion, ownValues } from './row-values.js';

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { ObjectLiteral } from 'typeorm';
 import {
   distinctValues,
+  explaining,
   RefTypes,
   sql,
   Tables,
@@ -15,7 +16,7 @@ import {
 } from '../../core/src/index.js';
 import { isLive, refColumns, refIn } from './membership-conditions.js';
 import { Membership } from './membership.entity.js';
-import { assignments, insertion, refuseBadValue } from './row-values.js';
+import { assignments, insertion } from './row-values.js';
 
 /** A row, and whether it grants its role by the database's clock. */
 export interface Spell {
@@ -155,7 +156,7 @@ export class MembershipStore {
 
   private async write(tx: Db, statement: Sql): Promise<Spell> {
     const returning = sql`${statement} RETURNING ${this.spellColumns}`;
-    return (await this.spells(tx, returning).catch(refuseBadValue))[0]!;
+    return (await explaining('membership', () => this.spells(tx, returning)))[0]!;
   }
 
   private async standings(db: Db, pairs: Pair[]): Promise<Standing[]> {

@@ -2,12 +2,9 @@ import { getMetadataArgsStorage, type ObjectLiteral } from 'typeorm';
 import {
   assertStorable,
   coreError,
-  isDataError,
   isPlainObject,
   show,
   sql,
-  sqlFailure,
-  SqlState,
   type EntityClass,
   type Sql,
   type Table,
@@ -46,16 +43,6 @@ export function insertion(table: Table, values: ObjectLiteral, computed: Record<
 export function assignments(table: Table, values: ObjectLiteral): Sql {
   const pairs = pairsOf(table, values, { updated_at: sql`statement_timestamp()` });
   return sql.join(pairs.map(([column, value]) => sql`${column} = ${value}`));
-}
-
-/** For a write with a subclass's values, which only PostgreSQL can judge. */
-export function refuseBadValue(error: unknown): never {
-  const failure = sqlFailure(error);
-  const refusals: string[] = [SqlState.notNullViolation, SqlState.checkViolation];
-  if (failure && (isDataError(error) || refusals.includes(failure.code))) {
-    throw coreError('INVALID_INPUT', `A value does not suit its column: ${failure.message}.`);
-  }
-  throw error;
 }
 
 function pairsOf(table: Table, values: ObjectLiteral, computed: Record<string, Sql>) {

@@ -1,14 +1,12 @@
 import { Inject, Injectable } from '@nestjs/common';
-import type { ObjectLiteral } from 'typeorm';
 import {
+  BelongError,
   coreError,
   HolderLocks,
   HoldingsRegistry,
   Limits,
   notFound,
   show,
-  sqlFailure,
-  SqlState,
   UnitOfWork,
   type Db,
   type EraseContext,
@@ -26,7 +24,6 @@ import { chosenSlug, slugsFor } from './slug.js';
 import { WorkspaceAccess } from './workspace-access.js';
 import { WorkspaceHooks } from './workspace-hooks.js';
 import { Workspace, workspaceRef } from './workspace.entity.js';
-import { workspaceError } from './workspace.errors.js';
 import {
   WorkspaceCreated,
   WorkspaceDeleted,
@@ -35,7 +32,7 @@ import {
   WorkspaceUpdated,
 } from './workspace.events.js';
 import { OWNER, WORKSPACE_SETTINGS, type WorkspaceSettings } from './workspace.options.js';
-import { WorkspaceStore } from './workspace.store.js';
+import { slugTaken, WorkspaceStore } from './workspace.store.js';
 import type { WorkspaceValues } from './workspace.types.js';
 
 export function objectOf<T>(value: T, field: string): T {
@@ -70,7 +67,7 @@ export class WorkspaceWriter {
         await this.roster.join(tx, workspaceRef(workspace.id), owner, { role: OWNER }, owner);
         return workspace;
       }
-      throw slugTaken(values.slug);
+      throw slugTaken();
     });
   }
 
@@ -78,8 +75,7 @@ export class WorkspaceWriter {
     const values = this.clean(given);
     return this.work.transaction(options, async (tx) => {
       await this.access.enter(tx, target, actor, 'update');
-      const workspace = await this.tryUpdate(tx, target, values);
-      if (!workspace) throw slugTaken(values.slug);
+      const workspace = await this.store.update(tx, target.id, values);
       tx.emit(new WorkspaceUpdated(workspace, actor));
       return workspace;
     });
@@ -101,7 +97,7 @@ export class WorkspaceWriter {
       if (!found.deletedAt) return found;
       const others = slugsFor(found.slug);
       for (let { slug } = found; ; slug = others.next().value) {
-        const workspace = await this.tryUpdate(tx, target, { slug, deletedAt: null });
+        const workspace = await this.tryRestore(tx, target, slug);
         if (!workspace) continue;
         tx.emit(new WorkspaceRestored(workspace));
         return workspace;
@@ -145,14 +141,13 @@ export class WorkspaceWriter {
   }
 
   /** Undefined if the slug is taken. The savepoint keeps the transaction usable. */
-  private async tryUpdate(tx: Db, { id }: Ref, values: ObjectLiteral) {
+  private async tryRestore(tx: Db, { id }: Ref, slug: string) {
+    const values = { slug, deletedAt: null };
     try {
       return await this.work.transaction(tx, (inner) => this.store.update(inner, id, values));
     } catch (error) {
-      const { code, constraint } = sqlFailure(error) ?? {};
-      if (code !== SqlState.uniqueViolation || constraint !== 'belong_workspaces_slug_key')
-        throw error;
-      return undefined;
+      if (error instanceof BelongError && error.code === 'SLUG_TAKEN') return undefined;
+      throw error;
     }
   }
 
@@ -165,8 +160,4 @@ export class WorkspaceWriter {
       ...(meta !== undefined && { meta: this.limits.json(meta, 'meta') }),
     };
   }
-}
-
-function slugTaken(slug: string | undefined) {
-  return workspaceError('SLUG_TAKEN', `Another workspace has the slug ${show(slug)}.`, { slug });
 }

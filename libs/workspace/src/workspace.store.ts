@@ -2,9 +2,11 @@ import { Injectable } from '@nestjs/common';
 import type { ObjectLiteral } from 'typeorm';
 import {
   coreError,
+  explaining,
   notFound,
   RefTypes,
   sql,
+  sqlFailure,
   Tables,
   type Db,
   type EntityType,
@@ -12,8 +14,9 @@ import {
   type Sql,
   type Table,
 } from '../../core/src/index.js';
-import { assignments, insertion, refuseBadValue } from '../../membership/src/index.js';
+import { assignments, insertion } from '../../membership/src/index.js';
 import { WORKSPACE, Workspace } from './workspace.entity.js';
+import { workspaceError } from './workspace.errors.js';
 import type { WorkspaceLike } from './workspace.types.js';
 
 /** The SQL for the workspaces' own rows. */
@@ -100,6 +103,15 @@ export class WorkspaceStore {
 
   private async write(tx: Db, statement: Sql): Promise<Workspace[]> {
     const returning = sql`${statement} RETURNING ${this.table.columns('w')}`;
-    return (await tx.rows(returning).catch(refuseBadValue)).map((row) => this.table.hydrate(row));
+    const rows = await explaining(WORKSPACE, () => tx.rows(returning).catch(explainSlug));
+    return rows.map((row) => this.table.hydrate(row));
   }
+}
+
+export function slugTaken() {
+  return workspaceError('SLUG_TAKEN', 'Another workspace has that slug.');
+}
+
+function explainSlug(error: unknown): never {
+  throw sqlFailure(error)?.constraint === 'belong_workspaces_slug_key' ? slugTaken() : error;
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { ObjectLiteral } from 'typeorm';
 import {
   coreError,
+  explaining,
   Limits,
   sql,
   Tables,
@@ -13,7 +14,7 @@ import {
   type Sql,
   type Table,
 } from '../../../core/src/index.js';
-import { insertion, refuseBadValue, type Membership } from '../../../membership/src/index.js';
+import { insertion, type Membership } from '../../../membership/src/index.js';
 import { workspaceError } from '../workspace.errors.js';
 import { WorkspaceStore } from '../workspace.store.js';
 import { WorkspaceInvitation, type InvitationStatus } from './workspace-invitation.entity.js';
@@ -162,7 +163,9 @@ export class InvitationStore {
   }
 
   private async write(tx: Db, statement: Sql): Promise<WorkspaceInvitation[]> {
-    const rows = await tx.rows(sql`${statement} RETURNING ${this.columns}`).catch(refuseBadValue);
+    const rows = await explaining('workspace invitation', () =>
+      tx.rows(sql`${statement} RETURNING ${this.columns}`),
+    );
     return rows.map((row) => this.hydrate(row));
   }
 
