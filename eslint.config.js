@@ -44,6 +44,10 @@ export default defineConfig(
   { ignores: ['**/dist', 'coverage', '.data'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
+  {
+    files: ['apps/demo/public/**/*.js', 'test/browser/**/*.js'],
+    languageOptions: { globals: globals.browser },
+  },
   { files: ['**/*.ts'], extends: [ts.configs.recommended] },
   {
     files: ['libs/**/*.ts', 'apps/**/*.ts'],
