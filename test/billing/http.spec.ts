@@ -30,7 +30,10 @@ describe.each(ADAPTERS)('the billing routes on %s', (adapter) => {
       const next = await app.browser().get(`/billing/plans?cursor=${body.nextCursor}`);
       expect(next.body.items).toHaveLength(3);
       expect(next.text).not.toMatch(/price_pro|metadata/);
-      expect((await browser.get('/billing/plans/PRO')).body).toMatchObject({ price: 2000 });
+      expect((await browser.get('/billing/plans/PRO')).body).toMatchObject({
+        price: 2000,
+        retired: false,
+      });
       expect((await browser.get('/billing/plans/partner')).status).toBe(404);
     });
 

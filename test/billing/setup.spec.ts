@@ -3,6 +3,7 @@ import { Test } from '@nestjs/testing';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import {
   BillingContact,
+  BillingContactService,
   BillingModule,
   belongEntities,
   belongMigrations,
@@ -54,6 +55,38 @@ describe('an app without workspaces', () => {
     expect(message).toContain('plan is not an option');
   });
 
+  it('sells through a provider of its own', async () => {
+    const sold = new Map();
+    const provider = {
+      name: 'bank',
+      saveCustomer: async ({ holder }) => `account-${holder.id}`,
+      async checkout({ customerId, plan, quantity }) {
+        const times = { anchorAt: new Date(0), trialEndsAt: null, endsAt: null };
+        const order = { customerId, priceId: plan.providerPriceId, quantity, status: 'active' };
+        sold.set('order-1', { id: 'order-1', ...order, ...times });
+        return { url: 'https://bank.test/order-1' };
+      },
+      portal: async () => ({ url: 'https://bank.test' }),
+      retrieve: async (id) => sold.get(id) ?? null,
+      changePlan: async (id, { quantity }) => Object.assign(sold.get(id), { quantity }),
+      cancel: async (id) => Object.assign(sold.get(id), { status: 'canceled' }),
+      resume: async (id) => Object.assign(sold.get(id), { endsAt: null }),
+    };
+    const app = await startBilling(database, { billing: { ...BILLING, provider } });
+    const user = newUser();
+    await app.payments.checkout(user, 'pro');
+    const made = await app.payments.sync('order-1');
+    expect(made).toMatchObject({ provider: 'bank', holderId: user.id, interval: 'monthly' });
+    await app.subscriptions.changePlan(made, 'pro', { quantity: 2 });
+    expect(await app.quotas.limit(user, 'sites')).toBe(10);
+    expect((await app.subscriptions.cancel(made, { immediately: true })).status).toBe('canceled');
+  });
+
+  it('says what billing contacts need', async () => {
+    const contacts = (await startBilling(database)).get(BillingContactService);
+    await expect(contacts.get(newUser())).rejects.toThrow(/need WorkspaceModule/);
+  });
+
   it('has no checkout and no portal without a provider', async () => {
     const { payments } = await startBilling(database);
     const refused = failure('NO_PAYMENT_PROVIDER');
@@ -87,6 +120,11 @@ describe('the tables', () => {
   ])('match their migration %s', async (_name, options) => {
     expect(await schemaDiffs(database, ['billing'], options)).toEqual([]);
     await database.query('DROP SCHEMA IF EXISTS "My App" CASCADE');
+  });
+
+  it('need a subclass of Plan to keep that name', () => {
+    class Tier extends BasePlan {}
+    expect(() => BillingModule.forRoot({ entities: [Tier] })).toThrow(/Plan, not Tier/);
   });
 
   it("serve in a schema, with a prefix and the app's subclasses", async () => {

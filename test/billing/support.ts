@@ -8,7 +8,7 @@ import {
   ref,
   SubscriptionService,
 } from 'nest-belong';
-import { startApp, useDatabase } from '../support/index.js';
+import { startApp, times, useDatabase } from '../support/index.js';
 
 export const PLANS = [
   { slug: 'free', name: 'Free', price: 0, limits: { sites: 2, calls: 10, exports: 0 } },
@@ -105,6 +105,17 @@ export async function whileUncommitted(app, database, first, second) {
   } finally {
     await runner.release();
   }
+}
+
+/** Starts five calls, and lets none write to the table until all five wait. */
+export async function fiveAtOnce(app, database, table, call) {
+  let calls;
+  await app.dataSource.transaction(async (manager) => {
+    await manager.query(`LOCK TABLE ${table} IN SHARE MODE`);
+    calls = Promise.all(times(5, call));
+    await database.untilBlocked(5);
+  });
+  return calls;
 }
 
 export const outcomes = async (calls) =>

@@ -1,7 +1,7 @@
 import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { SubscriptionCanceled, SubscriptionResumed, SubscriptionUpdated } from 'nest-belong';
-import { failure, newUser, startBilling } from '../billing/support.js';
-import { times, until, useDatabase } from '../support/index.js';
+import { failure, fiveAtOnce, newUser, startBilling } from '../billing/support.js';
+import { until, useDatabase } from '../support/index.js';
 import { DECLINED, OUTAGE, seconds } from './stripe-server.js';
 import { startPaying } from './support.js';
 
@@ -53,7 +53,9 @@ describe('checkout', () => {
   });
 
   it('keeps one customer and one open page when started five times at once', async () => {
-    const pages = await Promise.all(times(5, () => payments.checkout(user, 'pro')));
+    const pages = await fiveAtOnce(app, database, 'belong_payment_customers', () =>
+      payments.checkout(user, 'pro'),
+    );
     const made = stripe.sessions.filter(({ url }) => pages.some((page) => page.url === url));
     expect(new Set(made.map((session) => session.customer)).size).toBe(1);
     expect(made.filter(({ status }) => status === 'open')).toHaveLength(1);

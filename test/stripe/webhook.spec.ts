@@ -2,8 +2,8 @@ import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { SetMetadata } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { SubscriptionCanceled, SubscriptionCreated } from 'nest-belong';
-import { newUser, useClockedDatabase } from '../billing/support.js';
-import { ADAPTERS, gate, times, useDatabase } from '../support/index.js';
+import { fiveAtOnce, newUser, useClockedDatabase } from '../billing/support.js';
+import { ADAPTERS, gate, useDatabase } from '../support/index.js';
 import { deliver, OUTAGE, SECRET, seconds } from './stripe-server.js';
 import { startPaying } from './support.js';
 
@@ -68,8 +68,8 @@ describe.each(ADAPTERS)('the webhook on %s', (adapter) => {
     ]);
   });
 
-  it('makes one subscription and one event of ten deliveries at once', async () => {
-    await Promise.all(times(10, () => app.notify(remote)));
+  it('makes one subscription and one event of five deliveries at once', async () => {
+    await fiveAtOnce(app, database, 'belong_subscriptions', () => app.notify(remote));
     expect(await held()).toHaveLength(1);
     expect(app.events).toHaveLength(1);
   });

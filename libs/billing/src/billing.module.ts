@@ -1,5 +1,11 @@
 import { Module, type DynamicModule } from '@nestjs/common';
-import { asAsync, featureModule, type AsyncOptions } from '../../core/src/index.js';
+import {
+  asAsync,
+  featureModule,
+  isSameOrSubclass,
+  refuseSetup,
+  type AsyncOptions,
+} from '../../core/src/index.js';
 import { BillingHoldings } from './billing.holdings.js';
 import { BILLING_SETTINGS, resolveBillingOptions, type BillingOptions } from './billing.options.js';
 import { billingSchema } from './billing.schema.js';
@@ -8,6 +14,7 @@ import { Customers } from './payments/customers.js';
 import { PaymentService } from './payments/payment.service.js';
 import { Payments } from './payments/payments.js';
 import { DeclaredPlans } from './plans/declared-plans.js';
+import { Plan } from './plans/plan.entity.js';
 import { PlanService } from './plans/plan.service.js';
 import { PlanStore } from './plans/plan.store.js';
 import { Meters } from './quotas/meters.js';
@@ -45,10 +52,18 @@ export class BillingModule {
   }
 
   static forRootAsync(options: AsyncOptions<BillingOptions, 'entities'>): DynamicModule {
+    const subclasses = [options.entities ?? []].flat();
+    // Said here, because TypeORM would fail first, and without the cause.
+    refuseSetup(
+      'BillingModule',
+      subclasses
+        .filter((own) => isSameOrSubclass(own, Plan) && own.name !== 'Plan')
+        .map(({ name }) => `Name your subclass Plan, not ${name}: a foreign key finds it by name.`),
+    );
     return featureModule({
       module: BillingModule,
       schema: billingSchema,
-      subclasses: Array.isArray(options.entities) ? options.entities : [],
+      subclasses,
       options,
       statics: STATICS,
       token: BILLING_SETTINGS,

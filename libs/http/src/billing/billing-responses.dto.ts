@@ -23,6 +23,7 @@ export class PlanDto {
   limits!: Record<string, number | null>;
   @ApiProperty({ type: [String] }) features!: string[];
   @ApiProperty() trialDays!: number;
+  @ApiProperty({ description: 'Whether it is closed to new subscribers.' }) retired!: boolean;
 }
 
 export class SubscriptionDto {
@@ -56,7 +57,8 @@ export class PaymentPageDto implements PaymentPage {
 /** By name, so that metadata, the provider's ids and the app's own columns stay on the server. */
 export function planDto(plan: Plan): PlanDto {
   const { slug, name, description, price, currency, interval, limits, features, trialDays } = plan;
-  return { slug, name, description, price, currency, interval, limits, features, trialDays };
+  const terms = { price, currency, interval, limits, features, trialDays };
+  return { slug, name, description, ...terms, retired: plan.retiredAt !== null };
 }
 
 export function subscriptionDto(subscription: Subscription): SubscriptionDto {
