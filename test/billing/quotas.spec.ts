@@ -1,4 +1,5 @@
 import { beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { EventEmitter2 } from '@nestjs/event-emitter';
 import { QuotaExceeded, QuotaExceededError, QuotaWarning } from 'nest-belong';
 import { times } from '../support/index.js';
 import {
@@ -195,6 +196,16 @@ describe('events', () => {
     const own = await startBilling(database, { billing: { ...BILLING, warnAt: [100, 50] } });
     await own.quotas.consume(user, 'sites', 2);
     expect(own.eventsOf(QuotaWarning).map((event) => event.threshold)).toEqual([50, 100]);
+  });
+
+  it("of a refusal let a listener write outside the refused call's transaction", async () => {
+    const emitter = app.get(EventEmitter2);
+    const written = new Promise((resolve) =>
+      emitter.once(QuotaExceeded.eventName, () => resolve(quotas.record(user, 'refusals'))),
+    );
+    const results = await outcomes([quotas.consume(user, 'sites', 3), written]);
+    expect(results).toEqual(['QUOTA_EXCEEDED', 'ok']);
+    expect(await quotas.usage(user, 'refusals')).toBe(1);
   });
 
   it('tell of each refusal, and once of usage that passes the limit', async () => {

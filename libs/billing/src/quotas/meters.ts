@@ -1,3 +1,4 @@
+import { AsyncResource } from 'node:async_hooks';
 import { Inject, Injectable } from '@nestjs/common';
 import {
   HolderLocks,
@@ -18,6 +19,8 @@ import { OVER, UsageStore, type Change, type Meter, type Reading } from './usage
 @Injectable()
 export class Meters {
   private readonly lookUp;
+  /** Bound at start-up, so that listeners do not inherit a transaction that is about to be undone. */
+  private readonly emitNow = AsyncResource.bind((event: object) => this.work.pool.emit(event));
 
   constructor(
     @Inject(BILLING_SETTINGS) private readonly settings: BillingSettings,
@@ -73,7 +76,7 @@ export class Meters {
 
   /** The event is sent at once: the error will undo the transaction, and the refusal stands. */
   private refusal({ holder }: Meter, quota: Quota, amount: number): QuotaExceededError {
-    this.work.pool.emit(new QuotaExceeded(holder, quota, amount));
+    this.emitNow(new QuotaExceeded(holder, quota, amount));
     return new QuotaExceededError(quota, amount);
   }
 
