@@ -191,7 +191,7 @@ describe('by default', () => {
 });
 
 describe("with onLastOwnerErased: 'hand-over'", () => {
-  start({ onLastOwnerErased: 'hand-over', preventRemovingLastAdmin: true });
+  start({ onLastOwnerErased: 'hand-over' });
 
   it('the highest, longest-standing member who is really there inherits, for good', async () => {
     const [project, owner, , expired, deleted, heir] = await projectOf(
@@ -221,12 +221,6 @@ describe("with onLastOwnerErased: 'hand-over'", () => {
     ]);
   });
 
-  it('a protected last admin is succeeded too', async () => {
-    const [project, admin, heir] = await projectOf('admin', 'member');
-    await app.holdings.erase(admin);
-    expect(await members.roleOf(project, heir)).toBe('admin');
-  });
-
   it('an heir who is erased at the same moment passes it on, in either order', async () => {
     for (const order of [
       [0, 1],
@@ -237,6 +231,16 @@ describe("with onLastOwnerErased: 'hand-over'", () => {
       expect(await app.race(first, second)).toBe('ok');
       expect(listed(await members.members(project))).toEqual([`${users[2].id} owner`]);
     }
+  });
+});
+
+describe('with preventRemovingLastAdmin', () => {
+  start({ onLastOwnerErased: 'hand-over', preventRemovingLastAdmin: true });
+
+  it('a protected last admin is succeeded too', async () => {
+    const [project, admin, heir] = await projectOf('admin', 'member');
+    await app.holdings.erase(admin);
+    expect(await members.roleOf(project, heir)).toBe('admin');
   });
 });
 

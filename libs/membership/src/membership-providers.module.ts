@@ -1,4 +1,4 @@
-import { forwardRef, Global, Module, type ForwardReference } from '@nestjs/common';
+import { forwardRef, Global, Module, type ForwardReference, type Type } from '@nestjs/common';
 import { autoLoad, CoreModule, RouteRules } from '../../core/src/index.js';
 import { GroupLocks } from './group-locks.js';
 import { GroupPolicies } from './group-policies.js';
@@ -43,13 +43,18 @@ export function noteEntityOffered(): void {
   entityOffered = true;
 }
 
+/** Has nothing in it: Nest 11 may make a forward-referenced module twice. */
+@Module({})
+class MembershipEntityModule {}
+
 /**
- * The import of a module that is built on memberships. Nest follows it after every `forRoot()` has
- * run, when it is known whether `MembershipModule` has offered a subclass in the entity's place.
+ * The imports of a module that is built on memberships. Nest follows the forward reference after
+ * every `forRoot()` has run, when it is known whether `MembershipModule` has offered a subclass.
  */
-export function withMemberships(): ForwardReference {
-  return forwardRef(() => {
+export function withMemberships(): [Type, ForwardReference] {
+  const entity = forwardRef(() => {
     if (!entityOffered) autoLoad([Membership]);
-    return MembershipProvidersModule;
+    return MembershipEntityModule;
   });
+  return [MembershipProvidersModule, entity];
 }

@@ -63,7 +63,7 @@ export class WorkspaceModule {
       statics: STATICS,
       token: WORKSPACE_SETTINGS,
       resolve: resolveWorkspaceOptions,
-      imports: [withMemberships()],
+      imports: withMemberships(),
       providers: [
         ...shared,
         Assignments,
