@@ -39,6 +39,7 @@ export type {
 } from './holdings/holdings.js';
 export { HoldingsService } from './holdings/holdings.service.js';
 export { durationOf, type Duration } from './input/duration.js';
+export { flag } from './input/flag.js';
 export { Limits, type JsonObject } from './input/limits.js';
 export { OptionsReader } from './input/options-reader.js';
 export type { Keyset, Page, PageOptions, Pager } from './input/paging.js';
@@ -69,6 +70,7 @@ export { CurrentActor, type CreateOptions } from './request/current-actor.decora
 export { RequestContext } from './request/request-context.js';
 export { RequestSlot, RequestState, type BelongRequest } from './request/request-state.js';
 export { routeRule, RouteRules, type RouteRule } from './request/route-rules.js';
+export { listHandlers } from './request/routes.js';
 export { Signer } from './signer.js';
 export { AsyncContext } from './async-context.js';
 export { providerCache } from './request/request-state.js';

@@ -4,7 +4,6 @@ import { asAsync, featureModule, type AsyncOptions } from '../../core/src/index.
 import { OwnableModelService } from './models/ownable-model.service.js';
 import { OwnableModelStore } from './models/ownable-model.store.js';
 import { OwnableRegistry } from './models/ownable-registry.js';
-import { OwnableInput } from './ownable-input.js';
 import { OwnableHoldings } from './ownable.holdings.js';
 import { OwnableKind } from './ownable.kind.js';
 import {
@@ -50,7 +49,6 @@ export class OwnableModule implements NestModule {
       resolve: resolveOwnableOptions,
       providers: [
         OwnableHoldings,
-        OwnableInput,
         OwnableKind,
         OwnableModelService,
         OwnableModelStore,

@@ -3,6 +3,7 @@ import type { ObjectLiteral, QueryBuilder } from 'typeorm';
 import {
   Actors,
   EntityLoader,
+  flag,
   narrow,
   refKey,
   RefTypes,
@@ -18,7 +19,6 @@ import {
   type RefLike,
   type TypeLike,
 } from '../../core/src/index.js';
-import { flag, OwnableInput } from './ownable-input.js';
 import type {
   CurrentOwnerOptions,
   LoadedOwner,
@@ -44,7 +44,6 @@ export class OwnableService<O extends Ownership = Ownership> {
   constructor(
     private readonly actors: Actors,
     private readonly changes: OwnershipChanges,
-    private readonly input: OwnableInput,
     private readonly lists: OwnershipLists,
     private readonly loader: EntityLoader,
     private readonly requests: RequestContext,
@@ -58,7 +57,7 @@ export class OwnableService<O extends Ownership = Ownership> {
 
   /** Ends the item's ownership, if it has another owner, and starts this one. */
   async give(owner: RefLike, item: RefLike, options?: OwnershipChangeOptions): Promise<O> {
-    const [record] = await this.giveMany(owner, [this.input.ref(item, 'item')], options);
+    const [record] = await this.giveMany(owner, [this.types.ref(item, 'item')], options);
     return record!;
   }
 
@@ -68,8 +67,8 @@ export class OwnableService<O extends Ownership = Ownership> {
     items: readonly RefLike[],
     options?: OwnershipChangeOptions,
   ): Promise<O[]> {
-    const receiver = this.input.ref(owner, 'owner');
-    const targets = this.input.refs(items, 'items');
+    const receiver = this.types.ref(owner, 'owner');
+    const targets = this.types.refs(items, 'items');
     if (targets.length === 0) return [];
     return (await this.change(options, (tx, by) =>
       this.changes.give(tx, receiver, targets, by),
@@ -83,9 +82,9 @@ export class OwnableService<O extends Ownership = Ownership> {
     item: RefLike,
     options?: OwnershipChangeOptions,
   ): Promise<O> {
-    const giver = this.input.ref(from, 'from');
-    const receiver = this.input.ref(to, 'to');
-    const target = this.input.ref(item, 'item');
+    const giver = this.types.ref(from, 'from');
+    const receiver = this.types.ref(to, 'to');
+    const target = this.types.ref(item, 'item');
     return (await this.change(options, (tx, by) =>
       this.changes.transfer(tx, giver, receiver, target, by),
     )) as O;
@@ -93,7 +92,7 @@ export class OwnableService<O extends Ownership = Ownership> {
 
   /** Ends the item's ownership and keeps the history. Null if it had no owner. */
   async remove(item: RefLike, options?: RemoveOwnershipOptions): Promise<O | null> {
-    const target = this.input.ref(item, 'item');
+    const target = this.types.ref(item, 'item');
     const from = this.optionalRef(options, 'from');
     return (await this.change(options, (tx, by) =>
       this.changes.remove(tx, target, from, by),
@@ -102,7 +101,7 @@ export class OwnableService<O extends Ownership = Ownership> {
 
   /** Whether this is the item's owner now. */
   async owns(owner: RefLike, item: RefLike, options?: OwnershipCheckOptions): Promise<boolean> {
-    const question = { owner: this.input.ref(owner, 'owner'), item: this.input.ref(item, 'item') };
+    const question = { owner: this.types.ref(owner, 'owner'), item: this.types.ref(item, 'item') };
     if (flag(options?.transitive, 'transitive')) return this.reaches(question, options);
     return sameRef((await this.currentOf(question.item, options))?.owner, question.owner);
   }
@@ -113,8 +112,8 @@ export class OwnableService<O extends Ownership = Ownership> {
     items: readonly RefLike[],
     options?: OwnershipCheckOptions,
   ): Promise<boolean[]> {
-    const holder = this.input.ref(owner, 'owner');
-    const targets = this.input.refs(items, 'items');
+    const holder = this.types.ref(owner, 'owner');
+    const targets = this.types.refs(items, 'items');
     const db = this.work.db(options);
     if (flag(options?.transitive, 'transitive')) {
       const questions = targets.map((item) => ({ owner: holder, item }));
@@ -131,7 +130,7 @@ export class OwnableService<O extends Ownership = Ownership> {
   currentOwner(item: RefLike, options?: CurrentOwnerOptions): Promise<Ref | null>;
   async currentOwner(item: RefLike, options?: CurrentOwnerOptions): Promise<Ref | null> {
     const load = flag(options?.load, 'load');
-    const record = await this.currentOf(this.input.ref(item, 'item'), options);
+    const record = await this.currentOf(this.types.ref(item, 'item'), options);
     return (await this.ownersIn([record], load, options))[0] ?? null;
   }
 
@@ -143,21 +142,21 @@ export class OwnableService<O extends Ownership = Ownership> {
   currentOwners(items: readonly RefLike[], options?: CurrentOwnerOptions): Promise<(Ref | null)[]>;
   async currentOwners(items: readonly RefLike[], options?: CurrentOwnerOptions) {
     const load = flag(options?.load, 'load');
-    const targets = this.input.refs(items, 'items');
+    const targets = this.types.refs(items, 'items');
     return this.ownersIn(await this.store.current(this.work.db(options), targets), load, options);
   }
 
   /** The item's records, newest first. */
   async history(item: RefLike, options?: PageOptions & ManagerOptions): Promise<Page<O>> {
-    const filter = { item: this.input.ref(item, 'item') };
+    const filter = { item: this.types.ref(item, 'item') };
     return (await this.lists.records(this.work.db(options), filter, options)) as Page<O>;
   }
 
   /** The owner's records, newest first, of items that are neither gone nor soft-deleted. */
   async ownedBy(owner: RefLike, type?: TypeLike, options?: OwnedByOptions): Promise<Page<O>> {
     const filter = {
-      owner: this.input.ref(owner, 'owner'),
-      itemType: this.input.typeName(type),
+      owner: this.types.ref(owner, 'owner'),
+      itemType: this.typeName(type),
       current: flag(options?.includePast, 'includePast') ? undefined : true,
     };
     return (await this.lists.recordsOfLiveItems(this.work.db(options), filter, options)) as Page<O>;
@@ -165,16 +164,16 @@ export class OwnableService<O extends Ownership = Ownership> {
 
   /** The item's present and past owners, each once, the latest first. */
   async ownersOf(item: RefLike, options?: PageOptions & ManagerOptions): Promise<Page<Ref>> {
-    return this.lists.owners(this.work.db(options), this.input.ref(item, 'item'), options);
+    return this.lists.owners(this.work.db(options), this.types.ref(item, 'item'), options);
   }
 
   /** All records that pass the filters, newest first. */
   async list(options?: OwnershipListOptions): Promise<Page<O>> {
     const filter = {
       owner: this.optionalRef(options, 'owner'),
-      ownerType: this.input.typeName(options?.ownerType),
+      ownerType: this.typeName(options?.ownerType),
       item: this.optionalRef(options, 'item'),
-      itemType: this.input.typeName(options?.itemType),
+      itemType: this.typeName(options?.itemType),
       current: flag(options?.current, 'current'),
     };
     return (await this.lists.records(this.work.db(options), filter, options)) as Page<O>;
@@ -188,14 +187,14 @@ export class OwnableService<O extends Ownership = Ownership> {
   ): B {
     const { type, alias } = this.types.ofQuery(builder);
     const transitive = flag(options?.transitive, 'transitive') ?? false;
-    const keys = this.store.keysOwnedBy(this.input.ref(owner, 'owner'), type, transitive);
+    const keys = this.store.keysOwnedBy(this.types.ref(owner, 'owner'), type, transitive);
     const key = type.key(builder.expressionMap.queryType === 'select' ? alias : undefined);
     return narrow(builder, sql`${key} IN (${keys})`);
   }
 
   /** A key that is there must name someone: an undefined one would widen the call to anyone. */
   private optionalRef<K extends string>(options: { [key in K]?: RefLike } | undefined, key: K) {
-    return options && key in options ? this.input.ref(options[key]!, key) : undefined;
+    return options && key in options ? this.types.ref(options[key]!, key) : undefined;
   }
 
   private async change<T>(
@@ -208,7 +207,7 @@ export class OwnableService<O extends Ownership = Ownership> {
 
   private async author(options: OwnershipChangeOptions | undefined): Promise<Ref | null> {
     if (options?.by === null) return null;
-    if (options?.by !== undefined) return this.input.ref(options.by, 'by');
+    if (options?.by !== undefined) return this.types.ref(options.by, 'by');
     const state = this.requests.find();
     return state ? this.actors.find(state, options) : null;
   }
@@ -223,5 +222,9 @@ export class OwnableService<O extends Ownership = Ownership> {
     const present = owners.filter((owner) => owner !== null);
     const rows = await this.loader.load(present, { manager: options?.manager });
     return owners.map((owner) => owner && { ...owner, entity: rows.get(refKey(owner)) ?? null });
+  }
+
+  private typeName(type: TypeLike | undefined): string | undefined {
+    return type === undefined ? undefined : this.types.name(type);
   }
 }

@@ -56,6 +56,7 @@ export class RefTypes {
         const type = entityOfRef(value) ?? checkedTypeName(value.type);
         const found = this.tryRef(type, value.id);
         if (!found) throw invalidId(this.name(type), value.id);
+        if (!this.find(type)) this.assertSpelling(found.type);
         return found;
       }
     }
@@ -102,7 +103,7 @@ export class RefTypes {
 
   /** The name under which refs of the type are stored. */
   name(type: TypeLike): string {
-    return this.find(type)?.name ?? (type as string);
+    return this.find(type)?.name ?? this.assertSpelling(type as string);
   }
 
   /** Undefined for a name that has no table, such as users at an identity provider. */
@@ -178,6 +179,16 @@ export class RefTypes {
       .map((type) => sql`WHEN ${type.name} THEN ${type.exists(typeColumn, idColumn)}`);
     if (branches.length === 0) return sql`true`;
     return sql`(CASE ${typeColumn} ${sql.join(branches, ' ')} ELSE true END)`;
+  }
+
+  /**
+   * Any name can be a type without a table, so `Post` for `post` would skip the check that the row
+   * exists, and hold nothing that the app could find.
+   */
+  private assertSpelling(name: string): string {
+    const meant = this.names.meant.get(name) ?? this.names.meant.get(name.toLowerCase()) ?? name;
+    if (meant === name) return name;
+    throw coreError('INVALID_REF', `There is no type ${show(name)}. Write "${meant}".`);
   }
 
   private typeOf(metadata: EntityMetadata): EntityType {

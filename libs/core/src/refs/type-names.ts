@@ -1,12 +1,14 @@
 import type { EntityMetadata } from 'typeorm';
 import type { EntityClass } from '../database/table.js';
-import { builtInTypeName, defaultTypeName } from './ref.js';
+import { builtInTypeName, defaultTypeName, PLAYER, USER } from './ref.js';
 
 export interface TypeNames {
   /** Entities that share a name with another, or lost theirs to one, are left out. */
   nameOf: Map<EntityMetadata, string>;
   /** Also holds the default name of an entity that the app renamed. Null where it is ambiguous. */
   byName: Map<string, EntityMetadata | null>;
+  /** Type names, by their lower case and by class name. */
+  meant: Map<string, string>;
   problems: string[];
 }
 
@@ -21,13 +23,22 @@ export function decideTypeNames(
   metadatas: readonly EntityMetadata[],
   chosen: Readonly<Record<string, EntityClass>>,
 ): TypeNames {
-  const names: TypeNames = { nameOf: new Map(), byName: new Map(), problems: [] };
+  const names: TypeNames = {
+    nameOf: new Map(),
+    byName: new Map(),
+    meant: new Map([
+      [USER, USER],
+      [PLAYER, PLAYER],
+    ]),
+    problems: [],
+  };
   const entities = metadatas.filter(
     ({ tableType }) => tableType === 'regular' || tableType === 'view',
   );
   const assign = (name: string, metadata: EntityMetadata) => {
     names.nameOf.set(metadata, name);
     names.byName.set(name, metadata);
+    names.meant.set(metadata.name, name).set(name.toLowerCase(), name);
   };
 
   for (const metadata of entities) {

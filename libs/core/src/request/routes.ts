@@ -37,27 +37,31 @@ export function listRoutes(modules: ModulesContainer, config: ApplicationConfig)
   });
 }
 
-function routesOf(controller: Type, prefix: string, globalGuards: object[]): Route[] {
+/** The methods of a controller that serve a route. */
+export function listHandlers(controller: Type): { method: string; handler: object }[] {
   const prototype = controller.prototype as Record<string, object>;
-  const bases = listed<string>(KEYS.path, controller);
-  return new MetadataScanner().getAllMethodNames(prototype).flatMap((method) => {
-    const handler = prototype[method]!;
-    const ends = listed<string>(KEYS.path, handler);
-    if (ends.length === 0) return [];
-    return {
-      name: `${controller.name}.${method}()`,
-      controller,
-      handler,
-      paths: bases.flatMap((base) =>
-        ends.map((end) => `/${prefix}/${base}/${end}`.replace(/\/+/g, '/')),
+  return new MetadataScanner()
+    .getAllMethodNames(prototype)
+    .map((method) => ({ method, handler: prototype[method]! }))
+    .filter(({ handler }) => Reflect.hasMetadata(KEYS.path, handler));
+}
+
+function routesOf(controller: Type, prefix: string, globalGuards: object[]): Route[] {
+  return listHandlers(controller).map(({ method, handler }) => ({
+    name: `${controller.name}.${method}()`,
+    controller,
+    handler,
+    paths: listed<string>(KEYS.path, controller).flatMap((base) =>
+      listed<string>(KEYS.path, handler).map((end) =>
+        `/${prefix}/${base}/${end}`.replace(/\/+/g, '/'),
       ),
-      guards: [
-        ...globalGuards,
-        ...listed<object>(KEYS.guards, controller),
-        ...listed<object>(KEYS.guards, handler),
-      ],
-    };
-  });
+    ),
+    guards: [
+      ...globalGuards,
+      ...listed<object>(KEYS.guards, controller),
+      ...listed<object>(KEYS.guards, handler),
+    ],
+  }));
 }
 
 export function hasParam(path: string, name: string): boolean {

@@ -2,18 +2,20 @@ import { Inject, Injectable } from '@nestjs/common';
 import {
   canonicalKey,
   coreError,
+  flag,
   Limits,
+  RefTypes,
   show,
   sqlFailure,
   SqlState,
   UnitOfWork,
   type Db,
+  type EntityType,
   type ManagerOptions,
   type Page,
   type PageOptions,
   type TypeLike,
 } from '../../../core/src/index.js';
-import { flag, OwnableInput } from '../ownable-input.js';
 import { noSuchModel, ownableError } from '../ownable.errors.js';
 import { OWNABLE_SETTINGS, type OwnableSettings } from '../ownable.options.js';
 import type { OwnableModel } from './ownable-model.entity.js';
@@ -39,7 +41,7 @@ export interface OwnableModelValues {
 export class OwnableModelService<M extends OwnableModel = OwnableModel> {
   constructor(
     @Inject(OWNABLE_SETTINGS) private readonly settings: OwnableSettings,
-    private readonly input: OwnableInput,
+    private readonly types: RefTypes,
     private readonly limits: Limits,
     private readonly registry: OwnableRegistry,
     private readonly store: OwnableModelStore,
@@ -125,7 +127,7 @@ export class OwnableModelService<M extends OwnableModel = OwnableModel> {
     if (stray !== undefined) {
       throw coreError('INVALID_INPUT', `${show(stray)} is not a value of an ownable model.`);
     }
-    const type = entity === undefined ? undefined : this.input.entity(entity);
+    const type = entity === undefined ? undefined : this.entityType(entity);
     const problem = type && this.registry.problemOf(type);
     if (problem) throw coreError('INVALID_INPUT', problem);
     return {
@@ -137,6 +139,15 @@ export class OwnableModelService<M extends OwnableModel = OwnableModel> {
           : this.limits.text(description, 'description'),
       active: flag(active, 'active'),
     };
+  }
+
+  /** An entity of the DataSource, by class, type name or class name, in any letter case. */
+  private entityType(given: TypeLike): EntityType {
+    if (typeof given !== 'string') return this.types.entity(given);
+    const typed = given.trim();
+    const isMeant = ({ name, metadata }: EntityType) =>
+      [name, metadata.name].some((known) => known.toLowerCase() === typed.toLowerCase());
+    return this.types.find(typed) ?? this.types.all().find(isMeant) ?? this.types.entity(typed);
   }
 }
 

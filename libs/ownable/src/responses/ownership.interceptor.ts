@@ -4,16 +4,17 @@ import {
   type CallHandler,
   type ExecutionContext,
   type NestInterceptor,
+  type Type,
 } from '@nestjs/common';
-import { MetadataScanner, type ModulesContainer } from '@nestjs/core';
+import type { ModulesContainer } from '@nestjs/core';
 import { concatMap, of, type Observable } from 'rxjs';
-import { RequestState } from '../../../core/src/index.js';
+import { listHandlers, RequestState } from '../../../core/src/index.js';
 import { OwnershipAttacher } from './ownership-attacher.js';
 
 const SKIP = Symbol('skipOwnership');
 
 /** Nest's own metadata keys. Its `constants` module is not importable alike in 11 and 12. */
-const KEYS = { path: 'path', sse: '__sse__', interceptors: '__interceptors__' };
+const KEYS = { sse: '__sse__', interceptors: '__interceptors__' };
 
 /** Leaves the responses of a route, or of a whole controller, as they are. */
 export function SkipOwnership(): ClassDecorator & MethodDecorator {
@@ -51,10 +52,9 @@ export function mountOwnershipInterceptor(modules: ModulesContainer): void {
   const controllers = [...modules.values()].flatMap((module) => [...module.controllers.values()]);
   for (const { metatype } of controllers) {
     if (!metatype || Reflect.hasMetadata(SKIP, metatype)) continue;
-    const prototype = metatype.prototype as Record<string, object>;
-    for (const name of new MetadataScanner().getAllMethodNames(prototype)) {
-      const value = prototype[name]!;
-      if (needsInterceptor(value)) UseInterceptors(interceptor)(prototype, name, { value });
+    for (const { method, handler: value } of listHandlers(metatype as Type)) {
+      if (needsInterceptor(value))
+        UseInterceptors(interceptor)(metatype.prototype as object, method, { value });
     }
   }
 }
@@ -62,5 +62,5 @@ export function mountOwnershipInterceptor(modules: ModulesContainer): void {
 function needsInterceptor(handler: object): boolean {
   const has = (key: string | symbol) => Reflect.hasMetadata(key, handler);
   const mounted = Reflect.getMetadata(KEYS.interceptors, handler) as unknown[] | undefined;
-  return has(KEYS.path) && !has(KEYS.sse) && !has(SKIP) && !mounted?.includes(interceptor);
+  return !has(KEYS.sse) && !has(SKIP) && !mounted?.includes(interceptor);
 }
