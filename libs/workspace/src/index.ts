@@ -1,3 +1,4 @@
+export { CURRENT_WORKSPACE } from './ability-check.js';
 export type { ItemListOptions } from './assignments/assignments.js';
 export { WorkspaceAssignment } from './assignments/workspace-assignment.entity.js';
 export { InvitationService } from './invitations/invitation.service.js';

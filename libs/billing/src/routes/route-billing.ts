@@ -9,13 +9,13 @@ import {
   UnitOfWork,
   type Ref,
 } from '../../../core/src/index.js';
+import { CURRENT_WORKSPACE } from '../../../workspace/src/index.js';
 import { amountOf, fold } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
 import { Meters } from '../quotas/meters.js';
 import type { Meter } from '../quotas/usage.store.js';
 import { Entitlements } from '../subscriptions/entitlements.js';
 import type { Featured, Priced, RouteHolder } from './route-demands.js';
-import { workspaceOf } from './route-workspace.js';
 
 /** What a request took, and until when it can be given back. */
 export interface Taken extends Meter {
@@ -89,8 +89,9 @@ export class RouteBilling {
   /** Undefined if the holder is the actor. */
   private async named(context: ExecutionContext, holder?: RouteHolder): Promise<Ref | undefined> {
     if (holder === 'actor') return undefined;
+    const state = stateOf(context);
     const found =
-      typeof holder === 'function' ? await holder(stateOf(context).request) : workspaceOf(context);
+      typeof holder === 'function' ? await holder(state.request) : state.get(CURRENT_WORKSPACE);
     if (found || typeof holder === 'function') return this.types.ref(found!, 'holder');
     if (holder !== 'workspace') return undefined;
     throw coreError('INVALID_SETUP', "holder: 'workspace' needs @WorkspaceAbility on its route.");
