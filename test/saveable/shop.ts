@@ -34,7 +34,8 @@ export class Team {
 export class Product {
   @PrimaryGeneratedColumn() id;
   @Column('text') name;
-  @OneToMany('Review', 'product') reviews;
+  // As `useDefineForClassFields` leaves every field.
+  @OneToMany('Review', 'product') reviews = undefined;
   @DeleteDateColumn() deletedAt;
 }
 

@@ -5,6 +5,7 @@ import {
   type DynamicModule,
   type ForwardReference,
   type Provider,
+  type Type,
 } from '@nestjs/common';
 import {
   asAsync,
@@ -73,15 +74,20 @@ class SavesModule {}
 /** Process-wide, as is the list of entities that `autoLoadEntities` reads. */
 let hasOfferedEntities = false;
 
+/** Stays empty: Nest 11 makes a second instance of a module that a dynamic one names by forwardRef. */
+@Module({})
+class SaveEntitiesModule {}
+
 /**
- * The import of a module that builds on saves. Nest resolves it after every `forRoot()` has run,
- * so the plain entities are offered only if SaveableModule has not offered the app's subclasses.
+ * The imports of a module that builds on saves. Nest resolves a forwardRef after every `forRoot()`
+ * has run, so the plain entities are offered only if SaveableModule has not offered its own.
  */
-export function importSaves(): ForwardReference {
-  return forwardRef(() => {
+export function importSaves(): (Type | ForwardReference)[] {
+  const offerEntities = forwardRef(() => {
     if (!hasOfferedEntities) autoLoad(saveableSchema.entities);
-    return SavesModule;
+    return SaveEntitiesModule;
   });
+  return [SavesModule, offerEntities];
 }
 
 /** Saves and collections: `SaveService` and `CollectionService`. */

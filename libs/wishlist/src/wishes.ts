@@ -72,9 +72,12 @@ export class Wishes<T extends ObjectLiteral = ObjectLiteral> extends Array<Wish<
     const wanted = this.refs().filter(({ type }) => byType.has(type));
     const rows = await source.load(wanted, options, byType);
     for (const wish of this) {
-      const row = rows.get(refKey(wish.ref));
-      // Onto the same object, so that the relations of an earlier call stay.
-      if (row) Object.assign(wish.item, row);
+      // A class field that was not loaded is undefined, and must not undo an earlier call.
+      const fields = Object.entries(rows.get(refKey(wish.ref)) ?? {});
+      Object.assign(
+        wish.item,
+        Object.fromEntries(fields.filter(([, value]) => value !== undefined)),
+      );
     }
     return this;
   }

@@ -94,7 +94,7 @@ export class WishlistModule {
       statics: STATICS,
       token: WISHLIST_SETTINGS,
       resolve: resolveWishlistOptions,
-      imports: usesSaves ? [importSaves()] : [],
+      imports: usesSaves ? importSaves() : [],
       providers: [...providers, EntityItems, WishlistContexts, wishlistProvider(providers[0])],
       exports: [Wishlist],
     });
