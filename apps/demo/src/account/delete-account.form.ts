@@ -1,0 +1,6 @@
+import { IsNotEmpty } from 'class-validator';
+
+export class DeleteAccountForm {
+  @IsNotEmpty({ message: 'Enter your password.' })
+  password!: string;
+}

@@ -1,0 +1,21 @@
+import { Module } from '@nestjs/common';
+import { ListingsModule } from '../listings/listings.module.js';
+import { InvitationsController } from './invitations.controller.js';
+import { TeamInvitationsController } from './team-invitations.controller.js';
+import { TeamListingsController } from './team-listings.controller.js';
+import { TeamMembersController } from './team-members.controller.js';
+import { TeamPageService } from './team-page.service.js';
+import { TeamsController } from './teams.controller.js';
+
+@Module({
+  imports: [ListingsModule],
+  controllers: [
+    InvitationsController,
+    TeamInvitationsController,
+    TeamListingsController,
+    TeamMembersController,
+    TeamsController,
+  ],
+  providers: [TeamPageService],
+})
+export class TeamsModule {}
