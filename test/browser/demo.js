@@ -1,0 +1,61 @@
+import { execFile, spawn } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import pg from 'pg';
+import { ROOT } from '../../scripts/commands.js';
+import { startPostgres } from '../../scripts/postgres.js';
+
+const built = (file) => join(ROOT, 'dist/demo/apps/demo/src', file);
+
+async function query(url, text) {
+  const client = new pg.Client(url);
+  await client.connect();
+  try {
+    return (await client.query(text)).rows;
+  } finally {
+    await client.end();
+  }
+}
+
+function addressOf(app) {
+  return new Promise((resolve, reject) => {
+    let output = '';
+    app.stdout.on('data', (chunk) => {
+      const address = /open at (\S+)\n/.exec((output += chunk))?.[1];
+      if (address) resolve(address);
+    });
+    app.on('exit', () => reject(new Error(`The demo ended before it listened:\n${output}`)));
+  });
+}
+
+/** Runs the built demo on a new database, on the server of DATABASE_URL or else on its own. */
+export async function startDemo() {
+  const server = process.env.DATABASE_URL
+    ? { url: process.env.DATABASE_URL, stop() {} }
+    : await startPostgres({ directory: mkdtempSync(join(tmpdir(), 'nest-belong-browser-')) });
+  const name = `belong_test_${randomBytes(6).toString('hex')}`;
+  await query(server.url, `CREATE DATABASE ${name}`);
+  const DATABASE_URL = Object.assign(new URL(server.url), { pathname: `/${name}` }).href;
+  const options = { cwd: ROOT, env: { ...process.env, DATABASE_URL, PORT: '0' } };
+  const app = spawn(process.execPath, [built('main.js')], {
+    ...options,
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
+  const ended = once(app, 'exit');
+  return {
+    url: await addressOf(app),
+    query: (text) => query(DATABASE_URL, text),
+    prune: (...args) =>
+      promisify(execFile)(process.execPath, [built('prune.js'), ...args], options),
+    async stop() {
+      app.kill('SIGINT');
+      await ended;
+      await query(server.url, `DROP DATABASE ${name} WITH (FORCE)`);
+      await server.stop();
+    },
+  };
+}
