@@ -41,7 +41,7 @@ describe('an app without workspaces', () => {
 
   it('lists every wrong option', async () => {
     const billing = {
-      entities: [Date],
+      planEntity: Date,
       warnAt: [0.8],
       defaultPlan: { user: 1 },
       quotas: { 'a b': { reset: 'daily' } },
@@ -49,7 +49,14 @@ describe('an app without workspaces', () => {
       plan: [],
     };
     const { message } = await startBilling(database, { billing }).catch((error) => error);
-    for (const part of ['entities', 'warnAt', 'defaultPlan', '"a b"', '"daily"', 'provider must']) {
+    for (const part of [
+      'planEntity',
+      'warnAt',
+      'defaultPlan',
+      '"a b"',
+      '"daily"',
+      'provider must',
+    ]) {
       expect(message).toContain(part);
     }
     expect(message).toContain('plan is not an option');
@@ -124,14 +131,14 @@ describe('the tables', () => {
 
   it('need a subclass of Plan to keep that name', () => {
     class Tier extends BasePlan {}
-    expect(() => BillingModule.forRoot({ entities: [Tier] })).toThrow(/Plan, not Tier/);
+    expect(() => BillingModule.forRoot({ planEntity: Tier })).toThrow(/Plan, not Tier/);
   });
 
   it("serve in a schema, with a prefix and the app's subclasses", async () => {
     await database.query('CREATE SCHEMA shop');
     const entities = [Plan, Contract, Meter];
     const app = await startBilling(database, {
-      billing: { ...BILLING, entities },
+      billing: { ...BILLING, planEntity: Plan, subscriptionEntity: Contract, usageEntity: Meter },
       orm: { schema: 'shop', entityPrefix: 'x_', entities: belongEntities('billing', ...entities) },
     });
     const user = newUser();

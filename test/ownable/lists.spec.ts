@@ -52,11 +52,11 @@ describe('lists', () => {
     }
   });
 
-  it('show what an owner had only with includePast', async () => {
+  it('show what an owner had only with withPast', async () => {
     await w.ownable.giveMany(w.ann, [w.project, w.task]);
     await w.ownable.remove(w.task);
     expect(itemsOf(await w.ownable.ownedBy(w.ann))).toEqual(['project 1']);
-    expect(itemsOf(await w.ownable.ownedBy(w.ann, 'task', { includePast: true }))).toEqual([
+    expect(itemsOf(await w.ownable.ownedBy(w.ann, 'task', { withPast: true }))).toEqual([
       `task ${BIG_ID}`,
     ]);
   });

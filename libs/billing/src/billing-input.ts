@@ -58,11 +58,6 @@ export const quantityOf = wholeNumber('quantity', 1, 1_000_000);
 /** Two years, which is also the most that Stripe takes. */
 export const trialDaysOf = wholeNumber('trialDays', 0, 730);
 
-export function flagOf(value: unknown, field: string): boolean {
-  if (value === undefined || typeof value === 'boolean') return value ?? false;
-  throw invalid(field, 'true or false', value);
-}
-
 /** The ref of an entity, a ref or a bare id, which must be of this type. */
 export function refOfType(
   types: RefTypes,

@@ -32,7 +32,13 @@ import { Contacts } from './workspaces/contacts.js';
 import { Seats } from './workspaces/seats.js';
 import { WorkspaceBilling } from './workspaces/workspace-billing.js';
 
-const STATICS = ['entities'] as const;
+const STATICS = [
+  'planEntity',
+  'subscriptionEntity',
+  'usageEntity',
+  'customerEntity',
+  'contactEntity',
+] as const;
 
 const shared = [
   BillingContactService,
@@ -51,8 +57,10 @@ export class BillingModule {
     return this.forRootAsync(asAsync(options, STATICS));
   }
 
-  static forRootAsync(options: AsyncOptions<BillingOptions, 'entities'>): DynamicModule {
-    const subclasses = [options.entities ?? []].flat();
+  static forRootAsync(
+    options: AsyncOptions<BillingOptions, (typeof STATICS)[number]>,
+  ): DynamicModule {
+    const subclasses = STATICS.flatMap((key) => options[key] ?? []);
     // Said here, because TypeORM would fail first, and without the cause.
     refuseSetup(
       'BillingModule',

@@ -1,12 +1,10 @@
-import {
-  isPlainObject,
-  isSameOrSubclass,
-  OptionsReader,
-  show,
-  type EntityClass,
-} from '../../core/src/index.js';
+import { isPlainObject, OptionsReader, show, type EntityClass } from '../../core/src/index.js';
 import { fold, isQuotaKey, isSlug, KEY_HINT } from './billing-input.js';
-import { billingSchema } from './billing.schema.js';
+import { Plan } from './plans/plan.entity.js';
+import { Subscription } from './subscriptions/subscription.entity.js';
+import { QuotaUsage } from './quotas/quota-usage.entity.js';
+import { PaymentCustomer } from './payments/payment-customer.entity.js';
+import { BillingContact } from './workspaces/billing-contact.entity.js';
 import { isProvider, PROVIDER_HINT, type PaymentProvider } from './payments/payment-provider.js';
 import type { PlanValues } from './plans/plan-values.js';
 
@@ -31,8 +29,16 @@ export interface BillingOptions {
   warnAt?: readonly number[];
   /** The app's own payment provider. By default subscriptions are recorded and nobody is charged. */
   provider?: PaymentProvider;
-  /** The app's subclasses of the module's entities. */
-  entities?: readonly EntityClass[];
+  /** The app's subclass of `Plan`. */
+  planEntity?: EntityClass<Plan>;
+  /** The app's subclass of `Subscription`. */
+  subscriptionEntity?: EntityClass<Subscription>;
+  /** The app's subclass of `QuotaUsage`. */
+  usageEntity?: EntityClass<QuotaUsage>;
+  /** The app's subclass of `PaymentCustomer`. */
+  customerEntity?: EntityClass<PaymentCustomer>;
+  /** The app's subclass of `BillingContact`. */
+  contactEntity?: EntityClass<BillingContact>;
 }
 
 export const BILLING_SETTINGS = Symbol('BillingSettings');
@@ -56,12 +62,13 @@ const isListOf = (test: (item: unknown) => boolean) => (value: unknown) =>
 
 const isPercentage = (n: unknown) => Number.isInteger(n) && Number(n) >= 1 && Number(n) <= 100;
 
-const isOwnEntity = (own: unknown) =>
-  billingSchema.entities.some((base) => isSameOrSubclass(own, base));
-
 export function resolveBillingOptions(options: BillingOptions | undefined): BillingSettings {
   return OptionsReader.resolve('BillingModule', options, (read) => {
-    read.checked('entities', "a list of subclasses of billing's entities", isListOf(isOwnEntity));
+    read.subclass('planEntity', Plan);
+    read.subclass('subscriptionEntity', Subscription);
+    read.subclass('usageEntity', QuotaUsage);
+    read.subclass('customerEntity', PaymentCustomer);
+    read.subclass('contactEntity', BillingContact);
     const warnAt = read.checked('warnAt', 'a list of whole percentages', isListOf(isPercentage));
     return {
       plans: read.checked('plans', 'a list of plans', isListOf(isPlainObject)) ?? [],

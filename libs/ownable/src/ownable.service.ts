@@ -157,7 +157,7 @@ export class OwnableService<O extends Ownership = Ownership> {
     const filter = {
       owner: this.types.ref(owner, 'owner'),
       itemType: this.typeName(type),
-      current: flag(options?.includePast, 'includePast') ? undefined : true,
+      current: flag(options?.withPast, 'withPast') ? undefined : true,
     };
     return (await this.lists.recordsOfLiveItems(this.work.db(options), filter, options)) as Page<O>;
   }

@@ -34,7 +34,7 @@ export interface LoadedOwner<T extends ObjectLiteral = ObjectLiteral> extends Re
 /** The options of `OwnableService.ownedBy`. */
 export interface OwnedByOptions extends PageOptions, ManagerOptions {
   /** Also lists the ownerships that have ended. */
-  includePast?: boolean;
+  withPast?: boolean;
 }
 
 /** Which records `OwnableService.list` gives. All that is given must hold. */

@@ -1,5 +1,6 @@
 import {
   coreError,
+  flag,
   isPlainObject,
   show,
   type JsonObject,
@@ -7,7 +8,6 @@ import {
 } from '../../../core/src/index.js';
 import {
   amountOf,
-  flagOf,
   fold,
   invalid,
   opaqueOf,
@@ -56,7 +56,7 @@ const CHECKS: Checks = {
   features: featuresOf,
   trialDays: trialDaysOf,
   description: (value, limits) => (value === null ? null : limits.text(value, 'description')),
-  hidden: (value) => flagOf(value, 'hidden'),
+  hidden: (value) => flag(value, 'hidden') ?? false,
   providerPriceId: (value) => (value === null ? null : opaqueOf(value, 'providerPriceId')),
   metadata: (value, limits) => limits.json(value, 'metadata'),
 };

@@ -1,12 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import {
+  flag,
   Limits,
   UnitOfWork,
   type ManagerOptions,
   type Page,
   type PageOptions,
 } from '../../../core/src/index.js';
-import { flagOf } from '../billing-input.js';
 import { checkedChanges, checkedPlan, type PlanChanges, type PlanValues } from './plan-values.js';
 import type { Plan } from './plan.entity.js';
 import { PlanStore, type PlanLike } from './plan.store.js';
@@ -56,8 +56,8 @@ export class PlanService {
 
   /** The cheapest first. */
   async list(options?: PlanListOptions): Promise<Page<Plan>> {
-    const retired = flagOf(options?.withRetired, 'withRetired');
-    const hidden = flagOf(options?.withHidden, 'withHidden');
+    const retired = flag(options?.withRetired, 'withRetired') ?? false;
+    const hidden = flag(options?.withHidden, 'withHidden') ?? false;
     return this.store.page(this.work.db(options), { retired, hidden }, options);
   }
 }

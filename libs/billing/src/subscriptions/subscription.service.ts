@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import {
   coreError,
+  flag,
   HolderLocks,
   Limits,
   RefTypes,
@@ -13,7 +14,7 @@ import {
   type Ref,
   type RefLike,
 } from '../../../core/src/index.js';
-import { flagOf, fold, quantityOf, refOfType, trialDaysOf } from '../billing-input.js';
+import { fold, quantityOf, refOfType, trialDaysOf } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
 import { holderOf } from '../holder-columns.js';
 import { assertForSale, Payments, requestOf, type PaymentOptions } from '../payments/payments.js';
@@ -77,7 +78,7 @@ export class SubscriptionService {
     const key = this.plans.keyOf(plan);
     const quantity = options.quantity === undefined ? 1 : quantityOf(options.quantity);
     const trialDays = options.trialDays === undefined ? null : trialDaysOf(options.trialDays);
-    const unpaid = flagOf(options.unpaid, 'unpaid');
+    const unpaid = flag(options.unpaid, 'unpaid') ?? false;
     return this.work.transaction(options, async (tx) => {
       const owner = await this.locks.pin(tx, named);
       const chosen = await this.plans.get(tx, key);
@@ -97,7 +98,7 @@ export class SubscriptionService {
   ): Promise<Subscription> {
     const key = this.plans.keyOf(plan);
     const quantity = options.quantity === undefined ? null : quantityOf(options.quantity);
-    const unpaid = flagOf(options.unpaid, 'unpaid');
+    const unpaid = flag(options.unpaid, 'unpaid') ?? false;
     const request = requestOf(options);
     const order = async (db: Db, current: Subscription) => {
       if (current.status === 'canceled') throw subscriptionEnded();
@@ -123,7 +124,7 @@ export class SubscriptionService {
 
   /** Canceling one that has ended changes nothing. */
   async cancel(subscription: SubscriptionLike, options: CancelOptions = {}): Promise<Subscription> {
-    const immediately = flagOf(options.immediately, 'immediately');
+    const immediately = flag(options.immediately, 'immediately') ?? false;
     const request = { ...requestOf(options), immediately };
     return this.alter(subscription, options, {
       manual: async (tx, current) =>
@@ -161,7 +162,7 @@ export class SubscriptionService {
   /** The newest first. */
   async list(holder: RefLike, options?: SubscriptionListOptions): Promise<Page<Subscription>> {
     const owner = this.types.ref(holder, 'holder');
-    const withEnded = flagOf(options?.withEnded, 'withEnded');
+    const withEnded = flag(options?.withEnded, 'withEnded') ?? false;
     return this.store.page(this.work.db(options), owner, withEnded, options);
   }
 
