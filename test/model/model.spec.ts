@@ -1,0 +1,169 @@
+import { randomInt } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { inspect } from 'node:util';
+import { expect, it } from '@jest/globals';
+import fc from 'fast-check';
+import { BelongError } from 'nest-belong';
+import { startAllModules } from '../all-modules/app.js';
+import { useDatabase } from '../support/index.js';
+import { expiredIn, KINDS, type Command } from './commands.js';
+import { hasSerialOrder, type Call } from './history.js';
+import { afterPruning, ownersIn, ROLES, SEATS, seatsTaken, type State } from './state.js';
+import { PRODUCTS, USERS, World } from './world.js';
+
+const QUICK_RUNS = 15;
+const HOLDING_TABLES = [
+  'belong_saves',
+  'belong_memberships',
+  'belong_quota_usage',
+  'belong_ownerships WHERE ended_at IS NULL',
+];
+
+function setting(name) {
+  const text = process.env[name];
+  if (text && !/^[1-9]\d*$/.test(text)) throw new Error(`${name} must be a whole number from 1.`);
+  return text ? Number(text) : undefined;
+}
+
+const numRuns = setting('MODEL_RUNS') ?? QUICK_RUNS;
+const seed = setting('MODEL_SEED') ?? (setting('MODEL_RUNS') ? randomInt(1, 2 ** 31) : 1);
+
+const kinds = Object.entries(KINDS).flatMap(([kind, { weight }]) => Array(weight).fill(kind));
+const choice = fc.record({
+  kind: fc.constantFrom(...kinds),
+  instance: fc.nat(1),
+  delay: fc.nat(8),
+  person: fc.nat(5),
+  other: fc.nat(5),
+  guest: fc.constantFrom(0, 0, 0, 1, 1, 2),
+  user: fc.constantFrom(...USERS),
+  product: fc.constantFrom(...PRODUCTS),
+  group: fc.constantFrom('club', 'team'),
+  role: fc.constantFrom(...ROLES),
+  amount: fc.integer({ min: 1, max: 3 }),
+});
+
+/** Calls that start together. Each takes some of its fields from a common one, so that they meet. */
+const round = fc
+  .tuple(
+    choice,
+    fc.array(
+      fc.tuple(choice, fc.subarray(['kind', 'person', 'guest', 'user', 'product', 'group'])),
+      {
+        minLength: 4,
+        maxLength: 6,
+      },
+    ),
+  )
+  .map(([common, choices]) =>
+    choices.map(([own, keys]) => ({
+      ...own,
+      ...Object.fromEntries(keys.map((key) => [key, common[key]])),
+    })),
+  );
+
+const database = useDatabase();
+const succeeded = new Set<string>();
+
+/** Turns numbers into the names of people: the users, and the three newest guests. */
+function commandOf(world: World, chosen, serial): Command {
+  const guests = world.guests.slice(-3).reverse();
+  const people = [...USERS, ...guests];
+  const guest = guests[chosen.guest % guests.length]!;
+  return {
+    ...chosen,
+    serial,
+    guest,
+    person: USERS[chosen.person] ?? guest,
+    other: people[chosen.other % people.length],
+    invitation: world.newestInvitations[chosen.user] ?? 'none',
+  };
+}
+
+/** Anything but a result or a refusal, such as a deadlock, fails the run. */
+async function call(app, world: World, command: Command): Promise<Call> {
+  try {
+    const result = await KINDS[command.kind]!.real(app, world, command);
+    succeeded.add(command.kind);
+    return { command, result };
+  } catch (error) {
+    if (error instanceof BelongError && error.getStatus() < 500) {
+      return { command, refused: error.code };
+    }
+    throw new Error(`${show(command)} threw ${(error as Error).stack}`, { cause: error });
+  }
+}
+
+const show = (value) => inspect(value, { depth: null, sorted: true, breakLength: 240 });
+
+/** These follow from the model, and are stated apart so that a mistake in it cannot hide them. */
+function assertSound(before: State, state: State, calls: Call[]) {
+  if (state.groups.team) expect(ownersIn(state.groups.team)).toHaveLength(1);
+  expect(seatsTaken(state)).toBeLessThanOrEqual(SEATS);
+  // A prune may take every member of the club, and the next to join need not be an owner.
+  const pruned = calls.some(({ command, result }) => command.kind === 'prune' && result !== 0);
+  if (ownersIn(before.groups.club).length > 0 && !pruned) {
+    expect(ownersIn(state.groups.club)).not.toEqual([]);
+  }
+}
+
+async function run(apps, rounds) {
+  const world = await World.found(apps[0]);
+  let state = await world.read(apps[1]);
+  let serial = 0;
+  for (const [index, choices] of rounds.entries()) {
+    const commands = choices.map((chosen) => commandOf(world, chosen, serial++));
+    const pending: Promise<Call>[] = commands.map(async (command) => {
+      await sleep(command.delay);
+      return call(apps[command.instance], world, command);
+    });
+    await Promise.allSettled(pending);
+    const calls = await Promise.all(pending);
+    const after = await world.read(apps[index % 2]);
+    if (!hasSerialOrder(state, calls, after)) {
+      throw new Error(
+        `No order of the calls of round ${index + 1} gives their answers and the state after.\n` +
+          `Before: ${show(state)}\nCalls: ${show(calls)}\nAfter: ${show(after)}`,
+      );
+    }
+    assertSound(state, after, calls);
+    state = after;
+  }
+
+  const expired = expiredIn(state);
+  expect(await apps[0].players.prune()).toEqual({ players: expired.length });
+  expect(afterPruning(state, expired)).toContainEqual(await world.read(apps[1]));
+  // Lists hide the rows of a guest who is gone, and a sweep would delete them.
+  const count = () => Promise.all(HOLDING_TABLES.map((table) => database.count(table)));
+  const counts = await count();
+  await apps[1].holdings.sweep();
+  expect(await count()).toEqual(counts);
+  const logs = apps.flatMap((app) => app.logs.splice(0));
+  expect(logs.filter((line) => /deadlock|Could not prune/.test(line))).toEqual([]);
+}
+
+it(
+  'answers concurrent calls on two instances as if they came one by one, and loses nothing',
+  async () => {
+    const options = { workspace: { seatLimit: SEATS } };
+    const apps = [
+      await startAllModules(database, { ...options, adapter: 'express' }),
+      await startAllModules(database, { ...options, adapter: 'fastify' }),
+    ];
+    const rounds = fc.array(round, { minLength: 10, maxLength: 14 });
+    // No shrinking: a race seldom shows twice in a row, and a failure names its one round.
+    const outcome = await fc.check(
+      fc.asyncProperty(rounds, (chosen) => run(apps, chosen)),
+      { seed, numRuns, endOnFailure: true, unbiased: true },
+    );
+    if (outcome.failed) {
+      throw new Error(
+        `${(outcome.errorInstance as Error).stack}\n\n` +
+          'To make the same calls again (a race may take several tries):\n' +
+          `  MODEL_SEED=${seed} MODEL_RUNS=${outcome.numRuns} npm test -- test/model`,
+      );
+    }
+    if (numRuns >= QUICK_RUNS) expect([...succeeded].sort()).toEqual(Object.keys(KINDS).sort());
+  },
+  60_000 + Math.min(numRuns * 60_000, 2 ** 30),
+);
