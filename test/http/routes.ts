@@ -1,0 +1,79 @@
+import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
+import * as http from 'nest-belong/http';
+import { Product, startAllModules } from '../all-modules/app.js';
+import { provider } from '../all-modules/provider.js';
+
+/** Options under which every route is open to a signed-in user. */
+const OPTIONS = {
+  BillingHttpModule: { allowUnpaid: true },
+  OwnableHttpModule: { authorize: () => true },
+  SaveableHttpModule: { entities: [Product] },
+  WishlistHttpModule: { entities: [Product] },
+  WorkspaceHttpModule: { addMembersById: true },
+};
+
+export const emailOf = (user) => `user${user.id}@example.com`;
+
+/** An app with every module that `nest-belong/http` exports, and with no route of its own. */
+export function startRoutes(database, adapter) {
+  const modules = Object.entries(http).filter(([name]) => name.endsWith('Module'));
+  return startAllModules(database, {
+    adapter,
+    controllers: [],
+    imports: modules.map(([name, module]) => module['forRoot'](OPTIONS[name])),
+    billing: { provider },
+    wishlist: { driver: 'upgrade' },
+    workspace: { invitations: { emailOf: (user) => ({ email: emailOf(user), verified: true }) } },
+  });
+}
+
+/** One value that a route takes. Within a body, `name` may be a path such as `item.id`. */
+export interface Field {
+  place: 'path' | 'query' | 'body';
+  name: string;
+  required: boolean;
+}
+
+export interface Route {
+  /** Such as `GET /saves/{type}/{id}`. */
+  label: string;
+  method: string;
+  path: string;
+  fields: Field[];
+}
+
+/** Every route in the app's OpenAPI document. */
+export function routesOf(app): Route[] {
+  const { paths, components } = SwaggerModule.createDocument(
+    app.nest,
+    new DocumentBuilder().build(),
+  );
+
+  function bodyFields(given, prefix = ''): Field[] {
+    const reference = (given?.allOf?.[0] ?? given)?.$ref;
+    const schema = reference ? components!.schemas![reference.split('/').at(-1)] : given;
+    return Object.entries(schema?.properties ?? {}).flatMap(([key, property]) => [
+      { place: 'body', name: prefix + key, required: !prefix && !!schema.required?.includes(key) },
+      ...bodyFields(property, `${prefix}${key}.`),
+    ]);
+  }
+
+  return Object.entries(paths).flatMap(([path, operations]) =>
+    Object.entries(operations).map(([verb, { parameters = [], requestBody }]) => ({
+      label: `${verb.toUpperCase()} ${path}`,
+      method: verb.toUpperCase(),
+      path,
+      fields: [
+        ...[...path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+          place: 'path',
+          name,
+          required: true,
+        })),
+        ...parameters
+          .filter((parameter) => parameter.in === 'query')
+          .map(({ name, required }) => ({ place: 'query', name, required })),
+        ...bodyFields(requestBody?.content['application/json'].schema),
+      ],
+    })),
+  );
+}
