@@ -8,6 +8,7 @@ import {
   ref,
   SubscriptionService,
 } from 'nest-belong';
+import pg from 'pg';
 import { startApp, times, useDatabase } from '../support/index.js';
 
 export const PLANS = [
@@ -60,15 +61,20 @@ export function useClockedDatabase() {
   const database = useDatabase();
   const setClock = (time) =>
     database.query('UPDATE clock.setting SET at = $1', [time && new Date(time)]);
-  beforeAll(() => {
+  beforeAll(async () => {
     const name = new URL(database.url).pathname.slice(1);
-    return database.query(`
+    // Set from outside: PgBouncer would reuse a connection that was opened before the settings.
+    const server = new pg.Client(process.env.DATABASE_URL);
+    await server.connect();
+    await server.query(`
+      ALTER DATABASE ${name} SET search_path = public, clock, pg_catalog;
+      ALTER DATABASE ${name} SET timezone = 'America/New_York'`);
+    await server.end();
+    await database.query(`
       CREATE SCHEMA clock;
       CREATE TABLE clock.setting AS SELECT NULL::timestamptz AS at;
       CREATE FUNCTION clock.statement_timestamp() RETURNS timestamptz STABLE LANGUAGE sql
-        AS 'SELECT coalesce(at, pg_catalog.statement_timestamp()) FROM clock.setting';
-      ALTER DATABASE ${name} SET search_path = public, clock, pg_catalog;
-      ALTER DATABASE ${name} SET timezone = 'America/New_York'`);
+        AS 'SELECT coalesce(at, pg_catalog.statement_timestamp()) FROM clock.setting'`);
   });
   beforeEach(() => setClock(null));
   return { ...database, setClock };

@@ -5,6 +5,7 @@ import { MemberOfCheck, type MemberOfRule } from './member-of-check.js';
 /** Enforces `@MemberOf`. Routes without that decorator pass. It never creates a player. */
 @Injectable()
 export class MembershipGuard implements CanActivate {
+  /** @internal */
   constructor(
     private readonly rules: RouteRules,
     private readonly memberOf: MemberOfCheck,

@@ -29,6 +29,7 @@ const admins: RolePicker = (roles) => roles.admins;
 /** Any member in any group. `R` is the app's roles, and `M` its subclass of `Membership`. */
 @Injectable()
 export class MembershipService<R extends string = string, M extends Membership<R> = Membership<R>> {
+  /** @internal */
   constructor(
     private readonly limits: Limits,
     private readonly lists: MembershipLists,

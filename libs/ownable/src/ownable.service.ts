@@ -41,6 +41,7 @@ export class OwnableService<O extends Ownership = Ownership> {
   private readonly currentOf: (item: Ref, options?: ManagerOptions) => Promise<Ownership | null>;
   private readonly reaches: (question: Question, options?: ManagerOptions) => Promise<boolean>;
 
+  /** @internal */
   constructor(
     private readonly actors: Actors,
     private readonly changes: OwnershipChanges,

@@ -48,6 +48,7 @@ export interface PruneOptions extends ManagerOptions {
 /** Guests: the current request's, and any other. `P` is the app's subclass of `Player`. */
 @Injectable()
 export class PlayerService<P extends Player = Player> {
+  /** @internal */
   constructor(
     @Inject(PLAYER_SETTINGS) private readonly settings: PlayerSettings,
     private readonly actors: Actors,

@@ -32,6 +32,7 @@ import { SaverLocks } from './saver-locks.js';
 /** A saver's collections. To every method, another saver's collection is one that does not exist. */
 @Injectable()
 export class CollectionService {
+  /** @internal */
   constructor(
     @Inject(SAVEABLE_SETTINGS) private readonly settings: SaveableSettings,
     private readonly input: SaveInput,

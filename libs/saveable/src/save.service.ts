@@ -34,6 +34,7 @@ import type {
 /** Saves: any saver, such as a user, a player or a team, saves any entity. */
 @Injectable()
 export class SaveService {
+  /** @internal */
   constructor(
     private readonly input: SaveInput,
     private readonly limits: Limits,

@@ -12,6 +12,7 @@ import { VisitorRequests } from './visitor-requests.js';
 /** Provides `TestVisitors`. Import it beside the app's module, in tests alone. */
 @Module({})
 export class BelongTestingModule implements NestModule {
+  /** @internal */
   constructor(
     private readonly config: ApplicationConfig,
     private readonly requests: VisitorRequests,

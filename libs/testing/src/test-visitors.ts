@@ -6,6 +6,7 @@ import { VisitorRequests } from './visitor-requests.js';
 /** Makes the visitors of an app's tests. Get it from the app after `app.init()`. */
 @Injectable()
 export class TestVisitors {
+  /** @internal */
   constructor(
     private readonly actor: ActorService,
     private readonly actors: Actors,

@@ -5,6 +5,7 @@ import { AbilityCheck, type AbilityRouteRule } from './ability-check.js';
 /** Enforces `@WorkspaceAbility`. Routes without that decorator pass. It never creates a player. */
 @Injectable()
 export class WorkspaceGuard implements CanActivate {
+  /** @internal */
   constructor(
     private readonly rules: RouteRules,
     private readonly abilities: AbilityCheck,

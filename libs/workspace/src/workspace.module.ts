@@ -36,6 +36,7 @@ const shared = [AbilityCheck, InvitationService, WorkspaceHooks, WorkspaceServic
 /** Teams with one owner, abilities, shared rows and invitations. It brings memberships with it. */
 @Module({})
 export class WorkspaceModule {
+  /** @internal */
   constructor(rules: RouteRules, abilities: AbilityCheck) {
     rules.validate<AbilityRouteRule>(WorkspaceGuard, (rule) => abilities.problemOf(rule));
   }

@@ -47,6 +47,7 @@ export class WorkspaceService<
   R extends string = string,
   W extends Workspace = Workspace,
 > extends WorkspaceItems<W> {
+  /** @internal */
   constructor(
     @Inject(WORKSPACE_SETTINGS) private readonly settings: WorkspaceSettings,
     private readonly access: WorkspaceAccess,

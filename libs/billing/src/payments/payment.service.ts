@@ -27,6 +27,7 @@ export interface CheckoutOptions extends PaymentOptions {
 /** Takes payments through the app's provider. None of it can be called in a transaction. */
 @Injectable()
 export class PaymentService {
+  /** @internal */
   constructor(
     private readonly customers: Customers,
     private readonly locks: HolderLocks,

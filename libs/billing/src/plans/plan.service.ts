@@ -20,6 +20,7 @@ export interface PlanListOptions extends PageOptions, ManagerOptions {
 /** The plans that holders can subscribe to. */
 @Injectable()
 export class PlanService {
+  /** @internal */
   constructor(
     private readonly limits: Limits,
     private readonly store: PlanStore,

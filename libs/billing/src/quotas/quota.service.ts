@@ -15,6 +15,7 @@ import { UsageStore, type Meter } from './usage.store.js';
 /** Counts what holders use against the limits of their plans. Writes give the quota after them. */
 @Injectable()
 export class QuotaService {
+  /** @internal */
   constructor(
     private readonly meters: Meters,
     private readonly store: UsageStore,

@@ -56,6 +56,7 @@ export interface SubscriptionListOptions extends PageOptions, ManagerOptions {
 /** Who has which plan. A holder is a workspace, a user, a guest or any other ref. */
 @Injectable()
 export class SubscriptionService {
+  /** @internal */
   constructor(
     private readonly changes: SubscriptionChanges,
     private readonly entitlements: Entitlements,

@@ -24,6 +24,7 @@ import { Contacts } from './contacts.js';
 /** Who pays for a workspace. Being the contact grants no ability, and usage is never theirs. */
 @Injectable()
 export class BillingContactService {
+  /** @internal */
   constructor(
     private readonly changes: ContactChanges,
     private readonly contacts: Contacts,

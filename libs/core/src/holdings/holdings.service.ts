@@ -11,6 +11,7 @@ import { Sweeper } from './sweeper.js';
 /** Moves, erases and exports all that a ref holds, across every module, in one transaction. */
 @Injectable()
 export class HoldingsService {
+  /** @internal */
   constructor(
     private readonly registry: HoldingsRegistry,
     private readonly locks: HolderLocks,

@@ -5,6 +5,7 @@ import { OwnsCheck, type OwnsRule } from './owns-check.js';
 /** Enforces `@Owns`. Routes without that decorator pass. It never creates a player. */
 @Injectable()
 export class OwnershipGuard implements CanActivate {
+  /** @internal */
   constructor(
     private readonly rules: RouteRules,
     private readonly owns: OwnsCheck,

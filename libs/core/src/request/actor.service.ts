@@ -7,6 +7,7 @@ import { RequestContext } from './request-context.js';
 /** The current request's actor: the signed-in user, else the player. */
 @Injectable()
 export class ActorService {
+  /** @internal */
   constructor(
     private readonly actors: Actors,
     private readonly requests: RequestContext,

@@ -39,6 +39,7 @@ export interface OwnableModelValues {
  */
 @Injectable()
 export class OwnableModelService<M extends OwnableModel = OwnableModel> {
+  /** @internal */
   constructor(
     @Inject(OWNABLE_SETTINGS) private readonly settings: OwnableSettings,
     private readonly types: RefTypes,

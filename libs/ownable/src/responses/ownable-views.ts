@@ -23,6 +23,7 @@ export class OwnableViews {
   readonly owns: OwnsHelper;
   private hasWarned = false;
 
+  /** @internal */
   constructor(
     private readonly attacher: OwnershipAttacher,
     private readonly types: RefTypes,

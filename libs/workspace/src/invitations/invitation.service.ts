@@ -41,6 +41,7 @@ export class InvitationService<
   W extends Workspace = Workspace,
   I extends WorkspaceInvitation = WorkspaceInvitation,
 > {
+  /** @internal */
   constructor(
     private readonly invitees: Invitees,
     private readonly issuer: InvitationIssuer,
