@@ -207,6 +207,11 @@ describe('the market', () => {
     await enter();
     await person.open('/hearts');
     await person.sees('Tide-line vase');
+    await person.open('/account');
+    await page.getByText('Forget me').press('Enter');
+    await tabTo('button', 'Yes, go ahead');
+    await enter();
+    await person.sees('All that you did as a guest is erased.');
   });
 
   it('refuses a form that a page of another origin sends', async () => {

@@ -73,8 +73,11 @@ describe('a first visit', () => {
 
 describe('a fair', () => {
   it('has a QR code of its join page', async () => {
-    const code = await QRCode.toDataURL(`${market.url}/join/winter-fair`, { margin: 2, scale: 8 });
-    expect((await market.visitor().open('/')).html).toContain(code.replaceAll('=', '&#x3D;'));
+    const code = await QRCode.toString(`${market.url}/join/winter-fair`, {
+      type: 'svg',
+      margin: 2,
+    });
+    expect((await market.visitor().open('/')).html).toContain(encodeURIComponent(code));
   });
 
   it('shows its visitors only to those who joined, under their latest nickname', async () => {

@@ -77,7 +77,7 @@ describe('a guest’s wishlist', () => {
     const guest = await guestWithHearts(1);
     for (const id of [2, 3, 3]) await guest.submit(`/wishlist/listings/${id}`);
     const page = await guest.open('/wishlist');
-    expect(page.text).toContain('2 wishes, $56 in all');
+    expect(page.text).toContain('2 wishes, $56 in all. Morning mug $24 · Saltmarsh Pottery');
 
     const [remove] = /\/wishlist\/[\w-]+\/remove/.exec(page.html)!;
     expect((await market.visitor().submit(remove)).status).toBe(404);

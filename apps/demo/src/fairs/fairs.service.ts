@@ -20,7 +20,7 @@ export class FairsService {
     const actor = await this.actors.current();
     const poster = async (fair: Fair) => ({
       fair,
-      qrCode: await QRCode.toDataURL(`${origin}/join/${fair.id}`, { margin: 2, scale: 8 }),
+      qrCode: await qrCodeOf(`${origin}/join/${fair.id}`),
       hasJoined: actor !== null && (await this.memberships.isMember(fair, actor)),
     });
     return Promise.all((await this.fairs.find()).map(poster));
@@ -47,4 +47,9 @@ export class FairsService {
     const { items } = await this.memberships.members(fair, { order: 'newest' });
     return { latest: items, count: await this.memberships.count({ group: fair }) };
   }
+}
+
+async function qrCodeOf(url: string): Promise<string> {
+  const svg = await QRCode.toString(url, { type: 'svg', margin: 2 });
+  return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
