@@ -35,6 +35,11 @@ describe('the demo’s REST routes', () => {
     expect(current.json).toEqual({ owner: { type: 'shop', id: 'saltmarsh' } });
   });
 
+  it('list no invitations by address, since no address is verified', async () => {
+    const user = await market.signUp('Unverified');
+    expect((await user.open('/api/workspaces/invitations')).json.code).toBe('EMAIL_UNVERIFIED');
+  });
+
   it('offer teams only the plans that limit seats', async () => {
     const { items } = (await market.visitor().open('/api/billing/plans')).json;
     expect(items.map(({ slug }) => slug)).toEqual(['bench', 'studio']);
