@@ -201,6 +201,35 @@ describe('with the default options', () => {
     );
   });
 
+  describe('an invitation whose maker has lost their role', () => {
+    it('still lets in someone else', async () => {
+      const { team, token } = await invited({ actor: dan }, [dan, 'admin']);
+      await workspaces.removeMember(team, dan);
+      expect((await invitations.accept(token, sam)).membership.role).toBe('member');
+    });
+
+    it.each([
+      ['removed', (team) => workspaces.removeMember(team, bob), 'INVITATION_CLOSED', null],
+      [
+        'expired',
+        (team) => app.members.update(team, bob, { expiresAt: PAST }),
+        'INVITATION_CLOSED',
+        null,
+      ],
+      ['demoted', (team) => workspaces.changeRole(team, bob, 'viewer'), 'ok', 'viewer'],
+    ])(
+      'gives nothing back to an admin who invited themselves, and was %s',
+      async (_name, change, outcome, role) => {
+        const { team, token } = await invited({ role: 'admin', actor: bob }, [bob, 'admin']);
+        await change(team);
+        expect([
+          await codeOf(invitations.accept(token, sam)),
+          await workspaces.roleOf(team, bob),
+        ]).toEqual([outcome, role]);
+      },
+    );
+  });
+
   describe('under races', () => {
     it('ten accepts make one member and one event', async () => {
       const { team, token } = await invited();
@@ -321,6 +350,18 @@ describe('with the default options', () => {
         membership: { role: 'admin' },
         invitation: { uses: 1, status: 'pending' },
       });
+    });
+
+    it("lets nobody in once its maker's membership has run out, its maker included", async () => {
+      const team = await app.team([dan, 'admin']);
+      const { token } = await invitations.createLink(team, { role: 'admin', actor: dan });
+      await database.query(
+        `UPDATE belong_memberships SET expires_at = now() WHERE group_id = $1 AND member_id = '4'`,
+        [team.id],
+      );
+      await refused(invitations.accept(token, { user: dan }), 'INVITATION_CLOSED');
+      await refused(invitations.accept(token, { user: cat }), 'INVITATION_CLOSED');
+      expect(listed(await workspaces.members(team))).toEqual(['1 owner']);
     });
 
     it('cannot be declined, resent or accepted by id', async () => {

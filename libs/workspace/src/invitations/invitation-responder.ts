@@ -1,6 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { coreError, HolderLocks, UnitOfWork, type Db, type Ref } from '../../../core/src/index.js';
-import { Roster, type Membership } from '../../../membership/src/index.js';
+import {
+  coreError,
+  HolderLocks,
+  sameRef,
+  UnitOfWork,
+  type Db,
+  type Ref,
+} from '../../../core/src/index.js';
+import { MembershipStore, Roster, type Membership } from '../../../membership/src/index.js';
 import { WorkspaceHooks } from '../workspace-hooks.js';
 import { workspaceRef } from '../workspace.entity.js';
 import { workspaceError } from '../workspace.errors.js';
@@ -25,6 +32,7 @@ export class InvitationResponder {
     private readonly holders: HolderLocks,
     private readonly hooks: WorkspaceHooks,
     private readonly invitees: Invitees,
+    private readonly memberships: MembershipStore,
     private readonly roster: Roster,
     private readonly store: InvitationStore,
     private readonly work: UnitOfWork,
@@ -39,6 +47,7 @@ export class InvitationResponder {
       // A member who opens a link uses nothing up, and gains nothing.
       if (isLink && current) return { workspace, invitation: found, membership: current };
 
+      if (!current) await this.assertAdmits(tx, target, user, found);
       const membership = await this.seat(tx, user, found, current);
       // An invitation of an address has held its seat since it was made.
       if (isLink) await this.hooks.assertSeats(tx, target);
@@ -99,7 +108,19 @@ export class InvitationResponder {
     );
   }
 
-  /** A member keeps their membership, with the higher of the two roles. */
+  /** Keeps a manager from leaving themselves a way back in. An expiry revokes no link by itself. */
+  private async assertAdmits(tx: Db, group: Ref, user: Ref, invitation: WorkspaceInvitation) {
+    const maker = makerOf(invitation);
+    if (!maker || (invitation.email !== null && !sameRef(maker, user))) return;
+    if ((await this.memberships.standing({ group, member: maker }, tx)).membership) return;
+    throw workspaceError(
+      'INVITATION_CLOSED',
+      'Whoever made this invitation is no longer a member. Ask for another.',
+      { status: 'revoked' },
+    );
+  }
+
+  /** A member keeps their membership, with the higher of the two roles. Nobody promotes themselves. */
   private async seat(
     tx: Db,
     user: Ref,
@@ -109,7 +130,8 @@ export class InvitationResponder {
     const { roles } = this.settings;
     const { workspaceId, invitedByType, invitedById } = invitation;
     const role = roles.resolve(invitation.role);
-    if (current && roles.level(current.role) >= roles.level(role)) return current;
+    const isOwn = sameRef(makerOf(invitation), user);
+    if (current && (isOwn || roles.level(current.role) >= roles.level(role))) return current;
     const spell = current
       ? await this.roster.change(tx, { membership: current, live: true }, { role }, user)
       : await this.roster.join(
@@ -121,4 +143,8 @@ export class InvitationResponder {
         );
     return spell.membership;
   }
+}
+
+function makerOf({ invitedByType: type, invitedById: id }: WorkspaceInvitation): Ref | null {
+  return type === null || id === null ? null : { type, id };
 }
