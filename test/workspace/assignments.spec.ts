@@ -181,6 +181,16 @@ describe.each([
   });
 });
 
+it('answers for one workspace as it does for a query over workspaces', async () => {
+  const [team, other] = [await app.team([bob, 'viewer']), await app.team()];
+  await workspaces.assign(team, other);
+  expect([
+    await workspaces.canAccess(bob, 'view', team),
+    await workspaces.canAccess(bob, 'update', team),
+    await workspaces.canAccess(bob, 'view', other),
+  ]).toEqual([true, false, false]);
+});
+
 it('narrows a query over rows that nobody owns, and one over workspaces', async () => {
   const [team, deleted, shared] = [
     await app.team([bob, 'admin']),

@@ -155,6 +155,7 @@ export class Assignments {
   async canAccess(actor: Ref, ability: string, item: Ref, options?: ManagerOptions) {
     const db = this.work.db(options);
     if (await this.owns(db, actor, item)) return true;
+    if (item.type === WORKSPACE) return this.access.can(actor, ability, item.id, db);
     const shared = await db.rows<{ id: string }>(sql`
       SELECT a.workspace_id AS id FROM ${this.table} a
       WHERE ${refIn('a', 'item', [item])} AND ${this.types.alive(...refColumns('a', 'item'), [item.type])}
