@@ -142,9 +142,24 @@ describe('declared plans', () => {
   });
 
   it('are written once by replicas that start together', async () => {
-    await start({});
+    const { dataSource } = await start({});
+    // Indexes are written oldest first, so each insert stops at the first of these: after ON
+    // CONFLICT has found its slug free, and before it has taken the slug or the price id.
+    await database.query(`
+      CREATE OR REPLACE FUNCTION pause(slug text) RETURNS text IMMUTABLE LANGUAGE plpgsql
+        AS 'BEGIN PERFORM pg_advisory_xact_lock_shared(1); RETURN slug; END';
+      DROP INDEX belong_plans_price_id_key, belong_plans_slug_key;
+      CREATE INDEX ON belong_plans (pause(slug));
+      CREATE UNIQUE INDEX belong_plans_price_id_key ON belong_plans (provider_price_id);
+      CREATE UNIQUE INDEX belong_plans_slug_key ON belong_plans (slug)`);
     const plans = [{ ...basic, providerPriceId: 'price_1' }];
-    await Promise.all(times(3, () => start({ plans }, { synchronize: false })));
+    let started;
+    await dataSource.transaction(async (manager) => {
+      await manager.query('SELECT pg_advisory_xact_lock(1)');
+      started = outcomes(times(2, () => start({ plans }, { synchronize: false })));
+      await database.untilBlocked(2);
+    });
+    expect(await started).toEqual(['ok', 'ok']);
     expect(await database.count('belong_plans')).toBe(1);
   });
 
