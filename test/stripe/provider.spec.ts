@@ -52,6 +52,13 @@ describe('checkout', () => {
     expect((await app.buy(user, 'trial')).local.status).toBe('active');
   });
 
+  it("resets a yearly plan's allowance yearly, also beside an older free plan", async () => {
+    await subscriptions.subscribe(user, 'free');
+    await app.quotas.consume(user, 'calls');
+    const { local } = await app.buy(user, 'annual');
+    expect((await app.quotas.get(user, 'calls')).resetsAt).toEqual(local.currentPeriodEnd);
+  });
+
   it('keeps one customer and one open page when started five times at once', async () => {
     const pages = await fiveAtOnce(app, database, 'belong_payment_customers', () =>
       payments.checkout(user, 'pro'),
@@ -169,6 +176,15 @@ describe('a paid subscription', () => {
     expect((await subscriptions.cancel(local, { immediately: true })).status).toBe('canceled');
     expect(stripe.requestsTo(`DELETE subscriptions/${remote.id}`)[0].key).toMatch(/^belong-/);
   });
+
+  it.each(['past_due', 'unpaid', 'incomplete'])(
+    'ends at once when canceled while %s, so that its open invoice is not collected',
+    async (status) => {
+      remote.status = status;
+      expect((await subscriptions.cancel(local)).status).toBe('canceled');
+      expect(remote.status).toBe('canceled');
+    },
+  );
 
   it('that Stripe ended unheard cannot change, and canceling catches up', async () => {
     remote.status = 'canceled';

@@ -110,9 +110,11 @@ export class StripeProvider implements PaymentProvider {
     });
   }
 
+  /** Stripe goes on collecting an open invoice until the subscription ends, so that ends it now. */
   async cancel(id: string, request: ProviderRequest & { immediately: boolean }): Promise<void> {
-    if (statusOf(await this.stripe.subscriptions.retrieve(id)) === 'canceled') return;
-    if (request.immediately)
+    const status = statusOf(await this.stripe.subscriptions.retrieve(id));
+    if (status === 'canceled') return;
+    if (request.immediately || status === 'past_due' || status === 'incomplete')
       await this.stripe.subscriptions.cancel(id, {}, once(request, 'end', id));
     else await this.update(id, once(request, 'cancel', id), { cancel_at_period_end: true });
   }

@@ -43,7 +43,10 @@ export class Entitlements {
   readonly plans: Sql;
   /** A subquery for one row: the limit as `cap`, and `planned`, false if the default is missing. */
   readonly terms: Sql;
-  /** When a key that resets does so next. It follows the oldest subscription that names the key. */
+  /**
+   * When a key that resets does so next. It follows the oldest subscription that names the key, a
+   * paid one first: a free monthly plan must not renew a yearly plan's allowance each month.
+   */
   readonly nextReset: Sql;
   readonly of: (holder: Ref, options?: ManagerOptions) => Promise<Grant[]>;
 
@@ -70,7 +73,8 @@ export class Entitlements {
       SELECT period_end
       FROM ${subscriptions} s JOIN ${plans} p ON p.id = s.plan_id, LATERAL ${currentPeriod(months)} c
       WHERE ${GRANTS}
-      ORDER BY EXISTS (SELECT FROM jsonb_each(p.limits) l WHERE ${namesKey}) DESC, s.created_at, s.id
+      ORDER BY EXISTS (SELECT FROM jsonb_each(p.limits) l WHERE ${namesKey}) DESC,
+        p.price > 0 DESC, s.created_at, s.id
       LIMIT 1), ${NEXT_CALENDAR_MONTH}) END)`;
 
     const gathered = work.gather((holders: Ref[], db) => this.load(db, holders));
