@@ -11,6 +11,19 @@ describe('PlanService', () => {
   beforeAll(async () => void (app = await startBilling(database, { billing: {} })));
   beforeEach(() => database.clear());
 
+  it('keeps a plan for the types of holder that it names', async () => {
+    await app.plans.create(basic);
+    await app.plans.create({ name: 'Solo', slug: 'solo', price: 0, holderTypes: ['user'] });
+    const team = ref('team', 1);
+    const held = await app.subscriptions.subscribe(team, 'basic');
+    const refusal = { code: 'PLAN_NOT_FOR_HOLDER' };
+    await expect(app.subscriptions.subscribe(team, 'solo')).rejects.toMatchObject(refusal);
+    await expect(app.subscriptions.changePlan(held, 'solo')).rejects.toMatchObject(refusal);
+    expect((await app.subscriptions.subscribe(newUser(), 'solo')).plan.slug).toBe('solo');
+    expect((await app.plans.list({ holderType: 'team' })).items).toMatchObject([basic]);
+    expect((await app.plans.list({ holderType: 'user' })).items).toHaveLength(2);
+  });
+
   it('stores a plan and finds it by slug, entity or ref', async () => {
     const values = {
       name: 'Pro',

@@ -32,6 +32,8 @@ import { Contacts } from './workspaces/contacts.js';
 import { Seats } from './workspaces/seats.js';
 import { WorkspaceBilling } from './workspaces/workspace-billing.js';
 
+type SubclassOption = Extract<keyof BillingOptions, `${string}Entity`>;
+
 const STATICS = [
   'planEntity',
   'subscriptionEntity',
@@ -57,9 +59,7 @@ export class BillingModule {
     return this.forRootAsync(asAsync(options, STATICS));
   }
 
-  static forRootAsync(
-    options: AsyncOptions<BillingOptions, (typeof STATICS)[number]>,
-  ): DynamicModule {
+  static forRootAsync(options: AsyncOptions<BillingOptions, SubclassOption>): DynamicModule {
     const subclasses = STATICS.flatMap((key) => options[key] ?? []);
     // Said here, because TypeORM would fail first, and without the cause.
     refuseSetup(

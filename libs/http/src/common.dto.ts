@@ -7,7 +7,12 @@ import {
   getSchemaPath,
 } from '@nestjs/swagger';
 import { Transform, Type } from 'class-transformer';
-import { IsInt, IsNotEmpty, IsOptional, IsString, Min } from 'class-validator';
+import { IsInt, IsNotEmpty, IsOptional, IsString, Min, ValidateIf } from 'class-validator';
+
+/** Unlike `IsOptional`, it does not let null pass for a value that was left out. */
+export function Omittable(): PropertyDecorator {
+  return ValidateIf((_dto, value) => value !== undefined);
+}
 
 /** Takes an id as text or as a whole number. */
 export function IsId(): PropertyDecorator {

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { ObjectLiteral, SelectQueryBuilder } from 'typeorm';
 import {
   EntityLoader,
+  flag,
   Limits,
   narrow,
   refKey,
@@ -87,7 +88,7 @@ export class MembershipLists {
       SELECT ${table.columns(ALIAS)}, ${pager.cursor} FROM ${table} ${sql.id(ALIAS)}
       WHERE ${where} AND ${pager.after} ${pager.orderAndLimit}`);
     const page = pager.of(rows, (row) => table.hydrate(row));
-    if (!options.load) return page;
+    if (!flag(options.load, 'load')) return page;
 
     const [other, refOf] =
       side === 'group' ? (['member', memberOf] as const) : (['group', groupOf] as const);

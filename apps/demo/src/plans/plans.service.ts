@@ -23,7 +23,7 @@ export class PlansService {
     const [subscription] = holder ? (await this.subscriptions.list(holder)).items : [];
     const current = subscription?.plan.slug ?? DEFAULT_PLANS[type];
     const key = type === 'workspace' ? 'seats' : 'listings';
-    const { items } = await this.plans.list({ withHidden: true });
+    const { items } = await this.plans.list();
     const plans = items
       .filter(({ limits }) => key in limits)
       .map(({ slug, name, price, limits }) => ({

@@ -10,12 +10,17 @@ export const DEFAULT_PLANS: Record<string, string> = {
 /** The plan that a holder can upgrade to, by type. */
 export const UPGRADES: Record<string, string> = { user: 'maker', workspace: 'studio' };
 
-// A person's plans name no seats, which means unlimited. `hidden` keeps them from the REST
-// routes, where a team could otherwise choose one.
+// A person's plans name no seats, which means unlimited, so no team may have one.
 export const PLANS: PlanValues[] = [
-  { slug: 'guest', name: 'Guest', price: 0, limits: { listings: 2 }, hidden: true },
-  { slug: 'hobby', name: 'Hobby', price: 0, limits: { listings: 5 }, hidden: true },
-  { slug: 'maker', name: 'Maker', price: 900, limits: { listings: 50 }, hidden: true },
-  { slug: 'bench', name: 'Bench', price: 0, limits: { seats: 3 } },
-  { slug: 'studio', name: 'Studio', price: 2400, limits: { seats: 12 } },
+  { slug: 'guest', name: 'Guest', price: 0, limits: { listings: 2 }, holderTypes: ['player'] },
+  { slug: 'hobby', name: 'Hobby', price: 0, limits: { listings: 5 }, holderTypes: ['user'] },
+  { slug: 'maker', name: 'Maker', price: 900, limits: { listings: 50 }, holderTypes: ['user'] },
+  { slug: 'bench', name: 'Bench', price: 0, limits: { seats: 3 }, holderTypes: ['workspace'] },
+  {
+    slug: 'studio',
+    name: 'Studio',
+    price: 2400,
+    limits: { seats: 12 },
+    holderTypes: ['workspace'],
+  },
 ];

@@ -25,6 +25,7 @@ export class CreateBilling implements MigrationInterface {
         billing_interval text NOT NULL,
         limits jsonb NOT NULL,
         features text[] NOT NULL,
+        holder_types text[],
         trial_days integer NOT NULL,
         hidden boolean NOT NULL,
         provider_price_id text,

@@ -56,7 +56,7 @@ export class PaymentService {
     const owner = await this.payer(db, holder);
     const chosen = await this.plans.get(db, key);
     const history = await this.subscriptions.history(db, owner, chosen);
-    assertAvailable(chosen, history);
+    assertAvailable(chosen, owner, history);
     assertForSale(chosen);
     const customerId = await this.customers.ensure(db, owner);
     const trialDays = trialDaysFor(chosen, history);

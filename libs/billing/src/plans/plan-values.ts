@@ -31,6 +31,8 @@ export interface PlanValues {
   /** By quota key. Null is unlimited, and so is a key that none of a holder's plans names. */
   limits?: Record<string, number | null>;
   features?: readonly string[];
+  /** The types of holder that may subscribe, such as `workspace`. Default null, for any. */
+  holderTypes?: readonly string[] | null;
   /** Default 0. */
   trialDays?: number;
   description?: string | null;
@@ -54,6 +56,7 @@ const CHECKS: Checks = {
   interval: intervalOf,
   limits: limitsOf,
   features: featuresOf,
+  holderTypes: holderTypesOf,
   trialDays: trialDaysOf,
   description: (value, limits) => (value === null ? null : limits.text(value, 'description')),
   hidden: (value) => flag(value, 'hidden') ?? false,
@@ -66,6 +69,7 @@ const DEFAULTS: Required<Omit<PlanValues, 'name' | 'slug' | 'price'>> = {
   interval: 'monthly',
   limits: {},
   features: [],
+  holderTypes: null,
   trialDays: 0,
   description: null,
   hidden: false,
@@ -135,6 +139,12 @@ function limitsOf(value: unknown, limits: Limits): Record<string, number | null>
     );
   }
   return Object.fromEntries(entries);
+}
+
+function holderTypesOf(value: unknown, limits: Limits): string[] | null {
+  if (value === null) return null;
+  const given = limits.bulk(value as unknown[], 'holderTypes');
+  return Array.from(given, (type) => limits.name(type, 'A holder type'));
 }
 
 function featuresOf(value: unknown, limits: Limits): string[] {

@@ -43,6 +43,10 @@ export class Plan {
   @Column('text', { name: 'features', array: true })
   features!: string[];
 
+  /** The types of holder that may subscribe, such as `workspace`. Null for any. */
+  @Column('text', { name: 'holder_types', array: true, nullable: true })
+  holderTypes!: string[] | null;
+
   @Column('integer', { name: 'trial_days' })
   trialDays!: number;
 

@@ -6,6 +6,7 @@ import {
   type ManagerOptions,
   type Page,
   type PageOptions,
+  type TypeLike,
 } from '../../../core/src/index.js';
 import { checkedChanges, checkedPlan, type PlanChanges, type PlanValues } from './plan-values.js';
 import type { Plan } from './plan.entity.js';
@@ -15,6 +16,8 @@ import { PlanStore, type PlanLike } from './plan.store.js';
 export interface PlanListOptions extends PageOptions, ManagerOptions {
   withRetired?: boolean;
   withHidden?: boolean;
+  /** Only those that this type of holder may have. */
+  holderType?: TypeLike;
 }
 
 /** The plans that holders can subscribe to. */
@@ -59,6 +62,10 @@ export class PlanService {
   async list(options?: PlanListOptions): Promise<Page<Plan>> {
     const retired = flag(options?.withRetired, 'withRetired') ?? false;
     const hidden = flag(options?.withHidden, 'withHidden') ?? false;
-    return this.store.page(this.work.db(options), { retired, hidden }, options);
+    return this.store.page(
+      this.work.db(options),
+      { retired, hidden, holderType: options?.holderType },
+      options,
+    );
   }
 }

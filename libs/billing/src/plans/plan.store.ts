@@ -15,6 +15,7 @@ import {
   type Ref,
   type Sql,
   type Table,
+  type TypeLike,
 } from '../../../core/src/index.js';
 import { refOfType, slugOf } from '../billing-input.js';
 import { billingError } from '../billing.errors.js';
@@ -75,18 +76,20 @@ export class PlanStore {
 
   async page(
     db: Db,
-    include: { retired: boolean; hidden: boolean },
+    include: { retired: boolean; hidden: boolean; holderType?: TypeLike },
     options?: PageOptions,
   ): Promise<Page<Plan>> {
     const columns = [
       [sql`p.price`, 'bigint'],
       [sql`p.slug`, 'text'],
     ] as const;
+    const type = include.holderType === undefined ? null : this.types.name(include.holderType);
     const pager = this.limits.page({ columns }, options);
     const rows = await db.rows(sql`
       SELECT ${this.table.columns('p')}, ${pager.cursor} FROM ${this.table} p
       WHERE ${pager.after}
         AND (${include.retired} OR p.retired_at IS NULL) AND (${include.hidden} OR NOT p.hidden)
+        AND coalesce(${type} = ANY(p.holder_types), true)
       ${pager.orderAndLimit}`);
     return pager.of(rows, (row) => this.table.hydrate(row));
   }

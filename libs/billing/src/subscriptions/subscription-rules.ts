@@ -1,4 +1,4 @@
-import { show } from '../../../core/src/index.js';
+import { show, type Ref } from '../../../core/src/index.js';
 import { billingError } from '../billing.errors.js';
 import {
   SubscriptionCanceled,
@@ -10,9 +10,16 @@ import type { Plan } from '../plans/plan.entity.js';
 import type { Subscription } from './subscription.entity.js';
 
 /** Throws unless a holder with this history may start on the plan. */
-export function assertAvailable(plan: Plan, { has }: { has: boolean }): void {
+export function assertAvailable(plan: Plan, holder: Ref, { has }: { has: boolean }): void {
   const slug = show(plan.slug);
   if (plan.retiredAt) throw billingError('PLAN_RETIRED', `The plan ${slug} is no longer offered.`);
+  if (plan.holderTypes && !plan.holderTypes.includes(holder.type)) {
+    const types = plan.holderTypes.join(', ');
+    throw billingError(
+      'PLAN_NOT_FOR_HOLDER',
+      `The plan ${slug} is not for a ${holder.type}. It is for: ${types}.`,
+    );
+  }
   if (!has) return;
   throw billingError(
     'ALREADY_SUBSCRIBED',

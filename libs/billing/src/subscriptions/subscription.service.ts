@@ -199,7 +199,7 @@ export class SubscriptionService {
   private async admit(db: Db, holder: Ref, plan: Plan) {
     await db.lock(['subscriptions', holder.type, holder.id]);
     const history = await this.store.history(db, holder, plan);
-    assertAvailable(plan, history);
+    assertAvailable(plan, holder, history);
     return history;
   }
 

@@ -1,9 +1,6 @@
 import { ApiProperty, ApiPropertyOptional, PartialType } from '@nestjs/swagger';
-import { IsBoolean, IsIn, IsInt, IsString, Min, ValidateIf } from 'class-validator';
-import { PageQueryDto } from '../common.dto.js';
-
-/** Unlike `@IsOptional()`, it does not let null through. */
-const IfGiven = () => ValidateIf((_, value) => value !== undefined);
+import { IsBoolean, IsIn, IsInt, IsString, Min } from 'class-validator';
+import { Omittable, PageQueryDto } from '../common.dto.js';
 
 export class OrderDto {
   @ApiProperty({ description: "The plan's slug.", example: 'pro' })
@@ -11,7 +8,7 @@ export class OrderDto {
   plan!: string;
 
   @ApiPropertyOptional({ minimum: 1 })
-  @IfGiven()
+  @Omittable()
   @IsInt()
   @Min(1)
   quantity?: number;
@@ -21,14 +18,14 @@ export class ChangeOrderDto extends PartialType(OrderDto, { skipNullProperties: 
 
 export class CancelSubscriptionDto {
   @ApiPropertyOptional({ description: 'By default it lasts to the end of its period.' })
-  @IfGiven()
+  @Omittable()
   @IsBoolean()
   immediately?: boolean;
 }
 
 export class SubscriptionsQueryDto extends PageQueryDto {
   @ApiPropertyOptional({ enum: ['ended'] })
-  @IfGiven()
+  @Omittable()
   @IsIn(['ended'])
   include?: 'ended';
 }

@@ -16,10 +16,10 @@ export class PlansController {
   ) {}
 
   @Get('plans')
-  @ApiOperation({ summary: 'List the plans on offer, the cheapest first' })
+  @ApiOperation({ summary: 'List the plans on offer to workspaces, the cheapest first' })
   @ApiPage(PlanDto)
   async list(@ValidQuery(PageQueryDto) query: PageQueryDto): Promise<Page<PlanDto>> {
-    const page = await this.plans.list(query);
+    const page = await this.plans.list({ ...query, holderType: 'workspace' });
     return { ...page, items: page.items.map(planDto) };
   }
 

@@ -1,20 +1,8 @@
 import { applyDecorators } from '@nestjs/common';
 import { ApiProperty, ApiPropertyOptional } from '@nestjs/swagger';
 import { Transform, Type } from 'class-transformer';
-import {
-  IsBoolean,
-  IsNotEmpty,
-  IsObject,
-  IsString,
-  ValidateIf,
-  ValidateNested,
-} from 'class-validator';
-import { RefDto } from '../common.dto.js';
-
-/** Unlike `IsOptional`, it does not let null pass for a value that was left out. */
-function Omittable(): PropertyDecorator {
-  return ValidateIf((_dto, value) => value !== undefined);
-}
+import { IsBoolean, IsNotEmpty, IsObject, IsString, ValidateNested } from 'class-validator';
+import { Omittable, RefDto } from '../common.dto.js';
 
 export function RefField({ required = true, description = '' } = {}): PropertyDecorator {
   return applyDecorators(

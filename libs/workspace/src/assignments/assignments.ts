@@ -4,6 +4,7 @@ import {
   coreError,
   distinctValues,
   EntityLoader,
+  flag,
   Limits,
   narrow,
   OwnershipKinds,
@@ -110,7 +111,7 @@ export class Assignments {
         pager.after,
       )} ${pager.orderAndLimit}`);
     const page = pager.of(rows, (row) => this.table.hydrate(row));
-    if (!options.load) return page;
+    if (!flag(options.load, 'load')) return page;
     const loaded = await this.loader.load(page.items.map(itemOf), db);
     for (const assignment of page.items) assignment.item = loaded.get(refKey(itemOf(assignment)));
     return page;

@@ -15,11 +15,20 @@ import type { WorkspaceAssignment } from './workspace-assignment.entity.js';
 
 /** The part of `WorkspaceService` that is about the app's rows. */
 export abstract class WorkspaceItems<W extends Workspace> {
+  /** @internal */
+  protected readonly store: WorkspaceStore;
+  /** @internal */
+  protected readonly types: RefTypes;
+
+  /** @internal */
   constructor(
     private readonly assignments: Assignments,
-    protected readonly store: WorkspaceStore,
-    protected readonly types: RefTypes,
-  ) {}
+    store: WorkspaceStore,
+    types: RefTypes,
+  ) {
+    this.store = store;
+    this.types = types;
+  }
 
   /** Safe to repeat. An actor needs `edit-content`, and must own the item. */
   async assign(
