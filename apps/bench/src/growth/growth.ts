@@ -1,0 +1,46 @@
+import { progress } from '../harness/progress.js';
+import type { Settings } from '../settings.js';
+import { compareClaims } from './claim.js';
+import { compareSizes, type Scaling } from './compare-sizes.js';
+import { PROBES } from './probes.js';
+import { prune, type Prune } from './prune.js';
+import { TEAM_NOTES } from './seed.js';
+import { createWorld } from './world.js';
+
+export const GROWTH_NAMES = [...PROBES.map(({ name }) => name), 'claim', 'prune'];
+
+export interface Growth {
+  rows: { small: number; large: number };
+  probes: Scaling[];
+  claim?: Scaling;
+  prune?: Prune;
+}
+
+export async function growth(settings: Settings): Promise<Growth | undefined> {
+  const wants = (name: string) => settings.only.includes(name);
+  if (!GROWTH_NAMES.some(wants)) return undefined;
+
+  const rows = { small: settings.rows / 10, large: settings.rows };
+  const callers = Math.min(settings.callers, rows.small / TEAM_NOTES);
+  const result: Growth = { rows, probes: [] };
+  const large = await createWorld(rows.large, callers);
+
+  const probes = PROBES.filter(({ name }) => wants(name));
+  if (probes.length > 0) {
+    const small = await createWorld(rows.small, callers);
+    for (const probe of probes) {
+      progress(probe.work);
+      result.probes.push(await compareSizes(probe, { small, large }, settings));
+    }
+  }
+  // These two change the data, and so come last.
+  if (wants('claim')) {
+    progress('Claiming');
+    result.claim = await compareClaims(large, settings);
+  }
+  if (wants('prune')) {
+    progress('Pruning');
+    result.prune = await prune(large, settings);
+  }
+  return result;
+}

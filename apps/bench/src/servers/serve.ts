@@ -1,0 +1,110 @@
+import 'reflect-metadata';
+import { writeFile } from 'node:fs/promises';
+import type { IncomingMessage } from 'node:http';
+import { Session } from 'node:inspector/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  Controller,
+  Get,
+  Module,
+  type INestApplication,
+  type ModuleMetadata,
+} from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { TypeOrmModuleOptions } from '@nestjs/typeorm';
+import pg from 'pg';
+import {
+  POOL_SIZE,
+  type Commands,
+  type CommonCommands,
+  type Order,
+  type Reply,
+} from './protocol.js';
+
+/** A server rests while the others take their turns, and must not have to connect again. */
+export const POOL = { max: POOL_SIZE, idleTimeoutMillis: 0 };
+
+export const ORM = {
+  type: 'postgres',
+  url: process.env.DATABASE_URL,
+  extra: POOL,
+  retryAttempts: 0,
+} satisfies TypeOrmModuleOptions;
+
+export interface BenchRequest extends IncomingMessage {
+  user?: { id: number };
+  arrivedAt: number;
+}
+
+@Controller()
+class EmptyController {
+  @Get('empty')
+  empty() {
+    return { id: 'nobody' };
+  }
+}
+
+/** Stands in for the app's authentication, at the same cost in every server. */
+function identify(request: BenchRequest, _response: unknown, next: () => void): void {
+  const id = request.headers['x-user'];
+  if (id) request.user = { id: Number(id) };
+  request.arrivedAt = performance.now();
+  next();
+}
+
+function commonCommands(): CommonCommands {
+  let statements = 0;
+  // In the driver, so that TypeORM's statements and the peer's are counted alike.
+  const driver = pg.Client.prototype as { query: (...args: unknown[]) => unknown };
+  const { query } = driver;
+  driver.query = function (...args) {
+    statements++;
+    return query.apply(this, args);
+  };
+
+  const inspector = new Session();
+  return {
+    async counters() {
+      for (let seen = -1; seen !== statements; await sleep(25)) seen = statements;
+      const { user, system } = process.cpuUsage();
+      return { statements, cpuMicroseconds: user + system };
+    },
+    async startProfile() {
+      inspector.connect();
+      await inspector.post('Profiler.enable');
+      await inspector.post('Profiler.start');
+    },
+    async writeProfile(file) {
+      const { profile } = await inspector.post('Profiler.stop');
+      inspector.disconnect();
+      await writeFile(file, JSON.stringify(profile));
+    },
+  };
+}
+
+/** Runs the app that all servers share, with this server's modules and routes, on loopback. */
+export async function serve(
+  { controllers = [], ...metadata }: ModuleMetadata,
+  ownCommands?: (app: INestApplication) => Commands,
+): Promise<void> {
+  process.on('disconnect', () => process.exit());
+
+  @Module({ ...metadata, controllers: [EmptyController, ...controllers] })
+  class AppModule {}
+
+  const app = await NestFactory.create(AppModule, { logger: ['error', 'warn'] });
+  app.use(identify);
+  await app.listen(0, '127.0.0.1');
+
+  const commands: Commands = { ...commonCommands(), ...ownCommands?.(app) };
+  const reply = (message: Reply) => process.send!(message);
+  const obey = async ({ id, name, args }: Order) => {
+    try {
+      reply({ id, value: await commands[name]!(...(args as never[])) });
+    } catch (error) {
+      reply({ id, error: (error as Error).stack ?? String(error) });
+    }
+  };
+  process.on('message', (order: Order) => void obey(order));
+  reply({ id: 0, value: await app.getUrl() });
+}

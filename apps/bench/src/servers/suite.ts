@@ -1,0 +1,7 @@
+// The app with the suite. The argument `every-module` turns all of it on.
+import { serve } from './serve.js';
+import { defaultModules, everyModule, orm, SuiteController } from './suite-app.js';
+
+const modules = process.argv.includes('every-module') ? everyModule() : defaultModules();
+
+await serve({ imports: [orm(), ...modules], controllers: [SuiteController] });

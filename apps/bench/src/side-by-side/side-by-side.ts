@@ -1,0 +1,100 @@
+import { settle } from '../harness/database.js';
+import { progress } from '../harness/progress.js';
+import { inTurn, ratioOf, spreadOf, sum, type Spread } from '../harness/stats.js';
+import type { Settings } from '../settings.js';
+import { ROWS, SIDES, type Side, type SideName } from './rows.js';
+import { stage, type App } from './stage.js';
+import { takeTurn, type Turn } from './turn.js';
+
+export interface SideResult {
+  name: SideName;
+  perSecond: Spread;
+  requests: number;
+  renewals: number | null;
+  statementsPerRequest: number;
+  /** Of the server's process alone, without PostgreSQL. */
+  cpuMicrosecondsPerRequest: number;
+}
+
+export interface Comparison {
+  name: string;
+  work: string;
+  against: string;
+  ours: SideName;
+  theirs: SideName;
+  /** Our throughput over theirs. */
+  ratio: Spread;
+  target: number | null;
+  met: boolean | null;
+}
+
+export interface SideBySide {
+  comparisons: Comparison[];
+  sides: SideResult[];
+}
+
+interface Entrant {
+  name: SideName;
+  side: Side;
+  app: App;
+  turns: Turn[];
+}
+
+export async function sideBySide(settings: Settings): Promise<SideBySide | undefined> {
+  const rows = ROWS.filter(({ name }) => settings.only.includes(name));
+  if (rows.length === 0) return undefined;
+  const wanted = rows.flatMap(({ ours, against }) => [ours, ...against.map(({ side }) => side)]);
+
+  const appOf = stage(settings);
+  const entrants: Entrant[] = [];
+  for (const [name, side] of Object.entries(SIDES) as [SideName, Side][]) {
+    if (wanted.includes(name)) entrants.push({ name, side, app: await appOf(side.app), turns: [] });
+  }
+  await settle(entrants[0]!.app.database);
+  await runRounds(entrants, settings);
+
+  const sides = entrants.map(summarize);
+  const rate = (side: SideName) => sides.find(({ name }) => name === side)!.perSecond;
+  const comparisons = rows.flatMap(({ name, work, ours, against }) =>
+    against.map(({ side, label, target }) => {
+      const ratio = ratioOf(rate(ours), rate(side));
+      const met = target === null ? null : ratio.median >= target;
+      return { name, work, against: label, ours, theirs: side, ratio, target, met };
+    }),
+  );
+  return { comparisons, sides };
+}
+
+async function runRounds(entrants: Entrant[], { rounds, seconds, profile }: Settings) {
+  progress('Warming up');
+  for (const { side, app } of entrants) await takeTurn(side, app, seconds);
+
+  for (let round = 0; round < rounds; round++) {
+    progress(`Round ${round + 1} of ${rounds}`);
+    for (const { side, app, turns } of inTurn(entrants, round)) {
+      // The server has been idle while the others ran.
+      await takeTurn(side, app, seconds / 10);
+      turns.push(await takeTurn(side, app, seconds));
+    }
+  }
+
+  if (!profile) return;
+  // After the rounds, since the profiler slows a server down.
+  progress('Profiling');
+  for (const { name, side, app } of entrants) {
+    await app.server.profiled(profile, name, () => takeTurn(side, app, seconds));
+  }
+}
+
+function summarize({ name, turns }: Entrant): SideResult {
+  const total = (key: keyof Turn) => sum(turns.map((turn) => turn[key] ?? 0));
+  const requests = total('requests');
+  return {
+    name,
+    perSecond: spreadOf(turns.map((turn) => turn.perSecond)),
+    requests,
+    renewals: turns[0]!.renewals === null ? null : total('renewals'),
+    statementsPerRequest: total('statements') / requests,
+    cpuMicrosecondsPerRequest: total('cpuMicroseconds') / requests,
+  };
+}
