@@ -23,11 +23,13 @@ export async function growth(settings: Settings): Promise<Growth | undefined> {
   const rows = { small: settings.rows / 10, large: settings.rows };
   const callers = Math.min(settings.callers, rows.small / TEAM_NOTES);
   const result: Growth = { rows, probes: [] };
-  const large = await createWorld(rows.large, callers);
-
   const probes = PROBES.filter(({ name }) => wants(name));
-  if (probes.length > 0) {
-    const small = await createWorld(rows.small, callers);
+  const [large, small] = await Promise.all([
+    createWorld(rows.large, callers),
+    probes.length > 0 && createWorld(rows.small, callers),
+  ]);
+
+  if (small) {
     for (const probe of probes) {
       progress(probe.work);
       result.probes.push(await compareSizes(probe, { small, large }, settings));

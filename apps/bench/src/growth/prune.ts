@@ -12,6 +12,7 @@ import type { World } from './world.js';
 export const HEAP_MB = 200;
 export const STEADY_WITHIN = 1.5;
 export const REQUESTS_PER_SECOND = 200;
+const MOST_IN_FLIGHT = 32;
 
 /** V8's limit is the old space and three semi-spaces. Past it the server dies, and the run fails. */
 const SEMI_SPACE_MB = 16;
@@ -64,6 +65,7 @@ async function servedDuring<T>(
   for (let sent = 0; !done && errors.length === 0; sent++) {
     const due = start + (sent * 1000) / REQUESTS_PER_SECOND;
     if (due > performance.now()) await sleep(due - performance.now());
+    if (flying.size >= MOST_IN_FLIGHT) await Promise.race(flying);
     // A timer can fire a little early.
     const request = visit(callers[sent % callers.length]!, Math.min(due, performance.now()))
       .catch((error) => errors.push(error))

@@ -12,7 +12,8 @@ export interface Call {
   headers?: Record<string, string>;
 }
 
-const REQUEST_TIMEOUT = 120_000;
+/** In seconds. Long enough that only a server that hangs fails by it. */
+export const REQUEST_TIMEOUT = 300;
 
 /** An app of `servers/` in a process of its own. `Own` is the commands that it adds. */
 export class Server<Own extends Commands = Record<never, never>> {
@@ -61,7 +62,7 @@ export class Server<Own extends Commands = Record<never, never>> {
 
   /** Gives the body, and the cookies that were set as a `Cookie` header. Anything but 2xx throws. */
   async request<Body>({ path, ...init }: Call): Promise<{ body: Body; cookie: string }> {
-    const signal = AbortSignal.timeout(REQUEST_TIMEOUT);
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT * 1000);
     const response = await fetch(this.url + path, { ...init, signal });
     if (!response.ok) throw new Error(`${path} gave ${response.status}: ${await response.text()}`);
     const cookies = response.headers.getSetCookie().map((header) => header.split(';')[0]);

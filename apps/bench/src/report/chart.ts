@@ -2,7 +2,7 @@ import type { Comparison } from '../side-by-side/side-by-side.js';
 import { fixed, spread, verdict } from './format.js';
 
 const [WIDTH, MARGIN, TOP, ROW, BAR] = [880, 24, 104, 46, 20];
-const PLOT = { left: 300, width: 400 };
+const PLOT = { left: 345, width: 365 };
 // Text and bars keep a contrast of 4.5 to 1 on the chart's own background, in a dark page too.
 const [INK, MUTED, GRID, MET, MISSED] = ['#1f2328', '#59636e', '#d8dee4', '#3577c4', '#b45309'];
 

@@ -3,6 +3,8 @@ export type Commands = Record<string, (...args: never[]) => unknown>;
 
 /** Totals since the server started. */
 export interface Counters {
+  /** Requests that arrived, with those whose answers nobody waited for. */
+  served: number;
   statements: number;
   cpuMicroseconds: number;
 }

@@ -1,6 +1,6 @@
 import 'reflect-metadata';
 import { writeFile } from 'node:fs/promises';
-import type { IncomingMessage } from 'node:http';
+import type { IncomingMessage, Server } from 'node:http';
 import { Session } from 'node:inspector/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import {
@@ -44,11 +44,14 @@ class EmptyController {
   }
 }
 
+let served = 0;
+
 /** Stands in for the app's authentication, at the same cost in every server. */
 function identify(request: BenchRequest, _response: unknown, next: () => void): void {
   const id = request.headers['x-user'];
   if (id) request.user = { id: Number(id) };
   request.arrivedAt = performance.now();
+  served++;
   next();
 }
 
@@ -67,7 +70,7 @@ function commonCommands(): CommonCommands {
     async counters() {
       for (let seen = -1; seen !== statements; await sleep(25)) seen = statements;
       const { user, system } = process.cpuUsage();
-      return { statements, cpuMicroseconds: user + system };
+      return { served, statements, cpuMicroseconds: user + system };
     },
     async startProfile() {
       inspector.connect();
@@ -94,6 +97,8 @@ export async function serve(
 
   const app = await NestFactory.create(AppModule, { logger: ['error', 'warn'] });
   app.use(identify);
+  // Closing an idle connection just as a request takes it would fail the run.
+  (app.getHttpServer() as Server).keepAliveTimeout = 0;
   await app.listen(0, '127.0.0.1');
 
   const commands: Commands = { ...commonCommands(), ...ownCommands?.(app) };

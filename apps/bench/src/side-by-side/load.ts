@@ -1,5 +1,5 @@
 import autocannon from 'autocannon';
-import type { Call } from '../harness/server.js';
+import { REQUEST_TIMEOUT, type Call } from '../harness/server.js';
 
 export const CONNECTIONS = 32;
 
@@ -48,9 +48,9 @@ export function load(url: string, calls: CheckedCall[], seconds: number): Promis
   }
 
   return new Promise((resolve, reject) => {
-    // The duration is only a bound: the clock starts with the first answer, below.
-    const duration = seconds + 30;
-    const options = { url, connections: CONNECTIONS, duration, sampleInt: 20, setupClient };
+    // These only bound a run that hangs: the clock starts with the first answer, below.
+    const bounds = { timeout: REQUEST_TIMEOUT, duration: seconds + REQUEST_TIMEOUT };
+    const options = { url, connections: CONNECTIONS, sampleInt: 20, setupClient, ...bounds };
     instance = autocannon(options, (error: Error | null) => {
       const problem = error ?? failure;
       if (problem) reject(problem);

@@ -92,13 +92,13 @@ export const ROWS: Row[] = [
   },
   {
     name: 'unused',
-    work: 'Unused, default options',
+    work: 'Other route, default options',
     ours: 'suite-empty',
     against: [{ side: 'plain-empty', label: 'the app without the suite', target: 0.93 }],
   },
   {
     name: 'unused-every-module',
-    work: 'Unused, every module, with a cookie',
+    work: 'Other route, every module, a cookie',
     ours: 'every-module-empty-cookie',
     against: [{ side: 'plain-empty-cookie', label: 'the app without the suite', target: 0.93 }],
   },

@@ -46,10 +46,11 @@ export async function sideBySide(settings: Settings): Promise<SideBySide | undef
   const wanted = rows.flatMap(({ ours, against }) => [ours, ...against.map(({ side }) => side)]);
 
   const appOf = stage(settings);
-  const entrants: Entrant[] = [];
-  for (const [name, side] of Object.entries(SIDES) as [SideName, Side][]) {
-    if (wanted.includes(name)) entrants.push({ name, side, app: await appOf(side.app), turns: [] });
-  }
+  const entrants = await Promise.all(
+    (Object.entries(SIDES) as [SideName, Side][])
+      .filter(([name]) => wanted.includes(name))
+      .map(async ([name, side]) => ({ name, side, app: await appOf(side.app), turns: [] })),
+  );
   await settle(entrants[0]!.app.database);
   await runRounds(entrants, settings);
 
@@ -73,7 +74,7 @@ async function runRounds(entrants: Entrant[], { rounds, seconds, profile }: Sett
     progress(`Round ${round + 1} of ${rounds}`);
     for (const { side, app, turns } of inTurn(entrants, round)) {
       // The server has been idle while the others ran.
-      await takeTurn(side, app, seconds / 10);
+      if (rounds > 1) await takeTurn(side, app, seconds / 10);
       turns.push(await takeTurn(side, app, seconds));
     }
   }
@@ -88,13 +89,12 @@ async function runRounds(entrants: Entrant[], { rounds, seconds, profile }: Sett
 
 function summarize({ name, turns }: Entrant): SideResult {
   const total = (key: keyof Turn) => sum(turns.map((turn) => turn[key] ?? 0));
-  const requests = total('requests');
   return {
     name,
     perSecond: spreadOf(turns.map((turn) => turn.perSecond)),
-    requests,
+    requests: total('requests'),
     renewals: turns[0]!.renewals === null ? null : total('renewals'),
-    statementsPerRequest: total('statements') / requests,
-    cpuMicrosecondsPerRequest: total('cpuMicroseconds') / requests,
+    statementsPerRequest: total('statements') / total('served'),
+    cpuMicrosecondsPerRequest: total('cpuMicroseconds') / total('served'),
   };
 }

@@ -18,7 +18,7 @@ export interface App {
 /** Gives a function that starts and seeds each app when it is first asked for. */
 export function stage({ stored, callers: count }: Settings): (name: AppName) => Promise<App> {
   const numbers = spreadOver(stored, count);
-  const started = new Map<AppName, App>();
+  const started = new Map<AppName, Promise<App>>();
 
   async function beside(name: AppName, file: 'plain' | 'suite' | 'peer', ...args: string[]) {
     const first = await appOf(name);
@@ -53,8 +53,8 @@ export function stage({ stored, callers: count }: Settings): (name: AppName) => 
     },
   };
 
-  async function appOf(name: AppName): Promise<App> {
-    if (!started.has(name)) started.set(name, await starters[name]());
+  function appOf(name: AppName): Promise<App> {
+    if (!started.has(name)) started.set(name, starters[name]());
     return started.get(name)!;
   }
   return appOf;

@@ -33,11 +33,11 @@ async function returning(side: Side, ask: NonNullable<Side['ask']>, app: App, se
     return { ...call, accepts: (body) => body === expected };
   });
   const turn = await counted(app, calls, seconds);
-  // Each connection leaves one request unanswered when the load stops.
-  const allowed = (side.mostStatements ?? Infinity) * (turn.requests + CONNECTIONS);
+  // The last requests of the turn before may still have had a statement to send.
+  const allowed = (side.mostStatements ?? Infinity) * (turn.served + CONNECTIONS);
   assert(
     turn.statements <= allowed,
-    `The cookie cache was missed: ${turn.statements} statements for ${turn.requests} requests.`,
+    `The cookie cache was missed: ${turn.statements} statements for ${turn.served} requests.`,
   );
   // A returning guest gets a cookie exactly when the visit wrote a renewal.
   return { ...turn, renewals: renews ? turn.cookiesSet : null };
@@ -64,6 +64,7 @@ async function counted({ server }: App, calls: CheckedCall[], seconds: number) {
   const after = await server.run('counters');
   return {
     ...result,
+    served: after.served - before.served,
     statements: after.statements - before.statements,
     cpuMicroseconds: after.cpuMicroseconds - before.cpuMicroseconds,
   };
