@@ -16,7 +16,7 @@ async function run(settings: Settings): Promise<void> {
     if (directory) mkdirSync(directory, { recursive: true });
   }
 
-  // Written after each part, so that a failure in the next loses nothing.
+  // Written step by step, so that a failure or an interruption loses nothing.
   const results = { environment: await environment(), settings: method };
   const keep = (part: object) => {
     Object.assign(results, part);
@@ -31,11 +31,8 @@ async function run(settings: Settings): Promise<void> {
     if (chartFile) writeFileSync(chartFile, chart(compared.comparisons));
   }
 
-  const grown = await growth(settings).finally(cleanUp);
-  if (grown) {
-    console.log(growthText(grown));
-    keep({ growth: grown });
-  }
+  const grown = await growth(settings, (soFar) => keep({ growth: soFar })).finally(cleanUp);
+  if (grown) console.log(growthText(grown));
   progress('Done');
 }
 

@@ -16,7 +16,11 @@ export interface Growth {
   prune?: Prune;
 }
 
-export async function growth(settings: Settings): Promise<Growth | undefined> {
+/** `keep` gets the results so far after each step. */
+export async function growth(
+  settings: Settings,
+  keep: (soFar: Growth) => void,
+): Promise<Growth | undefined> {
   const wants = (name: string) => settings.only.includes(name);
   if (!GROWTH_NAMES.some(wants)) return undefined;
 
@@ -33,16 +37,19 @@ export async function growth(settings: Settings): Promise<Growth | undefined> {
     for (const probe of probes) {
       progress(probe.work);
       result.probes.push(await compareSizes(probe, { small, large }, settings));
+      keep(result);
     }
   }
   // These two change the data, and so come last.
   if (wants('claim')) {
     progress('Claiming');
     result.claim = await compareClaims(large, settings);
+    keep(result);
   }
   if (wants('prune')) {
     progress('Pruning');
     result.prune = await prune(large, settings);
+    keep(result);
   }
   return result;
 }
