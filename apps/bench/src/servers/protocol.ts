@@ -3,15 +3,12 @@ export type Commands = Record<string, (...args: never[]) => unknown>;
 
 /** Totals since the server started. */
 export interface Counters {
-  /** Requests that arrived, with those whose answers nobody waited for. */
-  served: number;
   statements: number;
   cpuMicroseconds: number;
 }
 
 export type CommonCommands = {
-  /** Answers once no statement has been sent for a moment. */
-  counters(): Promise<Counters>;
+  counters(): Counters;
   startProfile(): Promise<void>;
   writeProfile(file: string): Promise<void>;
 };

@@ -2,7 +2,6 @@ import 'reflect-metadata';
 import { writeFile } from 'node:fs/promises';
 import type { IncomingMessage, Server } from 'node:http';
 import { Session } from 'node:inspector/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import {
   Controller,
   Get,
@@ -44,14 +43,11 @@ class EmptyController {
   }
 }
 
-let served = 0;
-
 /** Stands in for the app's authentication, at the same cost in every server. */
 function identify(request: BenchRequest, _response: unknown, next: () => void): void {
   const id = request.headers['x-user'];
   if (id) request.user = { id: Number(id) };
   request.arrivedAt = performance.now();
-  served++;
   next();
 }
 
@@ -67,10 +63,9 @@ function commonCommands(): CommonCommands {
 
   const inspector = new Session();
   return {
-    async counters() {
-      for (let seen = -1; seen !== statements; await sleep(25)) seen = statements;
+    counters() {
       const { user, system } = process.cpuUsage();
-      return { served, statements, cpuMicroseconds: user + system };
+      return { statements, cpuMicroseconds: user + system };
     },
     async startProfile() {
       inspector.connect();

@@ -54,12 +54,14 @@ export function load(url: string, calls: CheckedCall[], seconds: number): Promis
     instance = autocannon(options, (error: Error | null) => {
       const problem = error ?? failure;
       if (problem) reject(problem);
-      else if (last === first) reject(new Error(`${calls[0]!.path} was not answered.`));
+      else if (last - first < seconds * 1000) reject(new Error(`${calls[0]!.path} hangs.`));
       else resolve({ requests, cookiesSet, perSecond: ((requests - 1) * 1000) / (last - first) });
     });
     instance.on('reqError', fail);
-    instance.on('response', () => {
-      if (requests >= CONNECTIONS && last - first >= seconds * 1000) instance.stop();
+    instance.on('response', (client) => {
+      // This is what `maxConnectionRequests` sets. Each connection ends after an answer, whereas
+      // stop() would leave requests running in the server, unchecked.
+      if (last - first >= seconds * 1000) Object.assign(client, { responseMax: 1 });
     });
   });
 }

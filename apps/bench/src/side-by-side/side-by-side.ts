@@ -94,7 +94,7 @@ function summarize({ name, turns }: Entrant): SideResult {
     perSecond: spreadOf(turns.map((turn) => turn.perSecond)),
     requests: total('requests'),
     renewals: turns[0]!.renewals === null ? null : total('renewals'),
-    statementsPerRequest: total('statements') / total('served'),
-    cpuMicrosecondsPerRequest: total('cpuMicroseconds') / total('served'),
+    statementsPerRequest: total('statements') / total('requests'),
+    cpuMicrosecondsPerRequest: total('cpuMicroseconds') / total('requests'),
   };
 }

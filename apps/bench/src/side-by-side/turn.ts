@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setLastSeen } from '../harness/callers.js';
 import type { Counters } from '../servers/protocol.js';
-import { CONNECTIONS, load, type CheckedCall, type Load } from './load.js';
+import { load, type CheckedCall, type Load } from './load.js';
 import type { Side } from './rows.js';
 import { removeNewcomers } from './seed.js';
 import type { App } from './stage.js';
@@ -33,11 +33,10 @@ async function returning(side: Side, ask: NonNullable<Side['ask']>, app: App, se
     return { ...call, accepts: (body) => body === expected };
   });
   const turn = await counted(app, calls, seconds);
-  // The last requests of the turn before may still have had a statement to send.
-  const allowed = (side.mostStatements ?? Infinity) * (turn.served + CONNECTIONS);
+  const allowed = (side.mostStatements ?? Infinity) * turn.requests;
   assert(
     turn.statements <= allowed,
-    `The cookie cache was missed: ${turn.statements} statements for ${turn.served} requests.`,
+    `The cookie cache was missed: ${turn.statements} statements for ${turn.requests} requests.`,
   );
   // A returning guest gets a cookie exactly when the visit wrote a renewal.
   return { ...turn, renewals: renews ? turn.cookiesSet : null };
@@ -64,7 +63,6 @@ async function counted({ server }: App, calls: CheckedCall[], seconds: number) {
   const after = await server.run('counters');
   return {
     ...result,
-    served: after.served - before.served,
     statements: after.statements - before.statements,
     cpuMicroseconds: after.cpuMicroseconds - before.cpuMicroseconds,
   };
