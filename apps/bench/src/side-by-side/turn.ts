@@ -26,7 +26,8 @@ async function returning(side: Side, ask: NonNullable<Side['ask']>, app: App, se
   const { callers, database } = app;
   const renews = !isPeer(side) && side.app !== 'plain';
   // As if every caller had been active all along: renewals fall due evenly, once per interval.
-  if (renews) await setLastSeen(database, callers, (i) => (TOUCH_INTERVAL * i) / callers.length);
+  if (renews)
+    await setLastSeen(database, callers, (i) => TOUCH_INTERVAL * (1 - i / callers.length));
 
   const calls = callers.map(ask).map(({ id, ...call }): CheckedCall => {
     const expected = JSON.stringify({ id });
