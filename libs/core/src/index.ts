@@ -38,6 +38,7 @@ export type {
   RefColumns,
 } from './holdings/holdings.js';
 export { HoldingsService } from './holdings/holdings.service.js';
+export { sharedRows } from './holdings/shared-rows.js';
 export { durationOf, type Duration } from './input/duration.js';
 export { flag } from './input/flag.js';
 export { Limits, type JsonObject } from './input/limits.js';

@@ -1,5 +1,5 @@
 import type { ObjectLiteral } from 'typeorm';
-import { narrow, sql, type Db, type Ref } from '../../core/src/index.js';
+import { narrow, sharedRows, sql, type Db, type Ref } from '../../core/src/index.js';
 import { ChildRows, type Pair } from './child-rows.js';
 import type { OnConflict } from './guest-owned.decorator.js';
 import type { OwnedStore } from './owned.store.js';
@@ -63,15 +63,20 @@ export class RowMerger {
     const { table } = this.store;
     const { type, uniqueBy } = table;
     if (!uniqueBy) return [];
-    const same = uniqueBy.map(
-      ({ databaseName }) => sql`${sql.id('given', databaseName)} = ${sql.id('held', databaseName)}`,
-    );
+    const shared = sharedRows({
+      table: type.table,
+      id: type.key('r'),
+      given: table.heldBy([this.from], 'r'),
+      kept: table.heldBy([this.to], 'r'),
+      key: uniqueBy.map(({ databaseName }) => sql.id('r', databaseName)),
+    });
     return this.tx.rows<Conflict>(sql`
       SELECT ${type.keyText('given')} AS given, ${type.notDeleted('given')} AS "givenIsLive",
         ${type.keyText('held')} AS held, ${type.notDeleted('held')} AS "heldIsLive"
-      FROM ${type.table} given JOIN ${type.table} held ON ${sql.and(...same)}
-      WHERE ${table.heldBy([this.from], 'given')} AND ${table.heldBy([this.to], 'held')}
-      FOR UPDATE`);
+      FROM (${shared}) pair
+      JOIN ${type.table} given ON ${type.key('given')} = pair.given
+      JOIN ${type.table} held ON ${type.key('held')} = pair.kept
+      FOR UPDATE OF given, held`);
   }
 
   private async combine(conflicts: Conflict[]): Promise<void> {

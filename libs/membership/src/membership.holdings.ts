@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import {
   HoldingsRegistry,
-  refKey,
+  sharedRows,
   sql,
   UnitOfWork,
   type Db,
@@ -14,7 +14,7 @@ import {
 import { GroupLocks } from './group-locks.js';
 import { GroupPolicies } from './group-policies.js';
 import { refIn } from './membership-conditions.js';
-import { groupOf, type Membership } from './membership.entity.js';
+import type { Membership } from './membership.entity.js';
 import { MemberRemoved, MemberRoleUpdated } from './membership.events.js';
 import { MembershipStore, type Spell } from './membership.store.js';
 import { better } from './role-rules.js';
@@ -167,20 +167,19 @@ export class MembershipHoldings implements ModuleHoldings {
 
   private async sharedSpells(tx: Db, from: Ref, to: Ref): Promise<[given: Spell, kept: Spell][]> {
     const { table, spellColumns } = this.store;
-    const alsoIn = async (member: Ref, other: Ref) =>
-      this.store.spells(
-        tx,
-        sql`
-        SELECT ${spellColumns} FROM ${table} m JOIN ${table} o USING (group_type, group_id)
-        WHERE ${refIn('m', 'member', [member])} AND m.removed_at IS NULL
-          AND ${refIn('o', 'member', [other])} AND o.removed_at IS NULL`,
-      );
-    const keyOf = ({ membership }: Spell) => refKey(groupOf(membership));
-    const given = await alsoIn(from, to);
-    if (given.length === 0) return [];
-    const kept = new Map((await alsoIn(to, from)).map((spell) => [keyOf(spell), spell]));
-    return given
-      .filter((spell) => kept.has(keyOf(spell)))
-      .map((spell) => [spell, kept.get(keyOf(spell))!]);
+    const open = (member: Ref) => sql`${refIn('r', 'member', [member])} AND r.removed_at IS NULL`;
+    const key = [sql`r.group_type`, sql`r.group_id`];
+    const shared = sharedRows({ table, id: sql`r.id`, given: open(from), kept: open(to), key });
+    const pairs = await tx.rows<{ given: string; kept: string }>(shared);
+    if (pairs.length === 0) return [];
+    const ids = pairs.flatMap(({ given, kept }) => [given, kept]);
+    const spells = await this.store.spells(
+      tx,
+      sql`SELECT ${spellColumns} FROM ${table} m WHERE m.id = ANY(${ids}::uuid[])`,
+    );
+    const byId = new Map(spells.map((spell) => [spell.membership.id, spell]));
+    return pairs
+      .filter(({ given, kept }) => byId.has(given) && byId.has(kept))
+      .map(({ given, kept }) => [byId.get(given)!, byId.get(kept)!]);
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { sql, Tables, type Db, type Ref, type Sql } from '../../core/src/index.js';
+import { sharedRows, sql, Tables, type Db, type Ref, type Sql } from '../../core/src/index.js';
 import { SaveCollection } from './save-collection.entity.js';
 import { SavePositions } from './save-positions.js';
 import { inOrder } from './save-sql.js';
@@ -53,12 +53,17 @@ export class SaveMerger {
 
   /** An item on both sides keeps the receiver's save, which gains the keys that it lacks. */
   private foldSaves(tx: Db, from: Ref, to: Ref): Promise<number> {
+    const shared = sharedRows({
+      table: this.saves,
+      id: sql`r.id`,
+      given: isHeldBy('r', from),
+      kept: isHeldBy('r', to),
+      key: [sql`r.scope`, sql`r.item_type`, sql`r.item_id`],
+    });
     return tx.run(sql`
       WITH doubled AS (
-        DELETE FROM ${this.saves} g USING ${this.saves} k
-        WHERE ${isHeldBy('g', from)} AND ${isHeldBy('k', to)}
-          AND (k.scope, k.item_type, k.item_id) = (g.scope, g.item_type, g.item_id)
-        RETURNING k.id, g.metadata
+        DELETE FROM ${this.saves} g USING (${shared}) pair WHERE g.id = pair.given
+        RETURNING pair.kept AS id, g.metadata
       )
       UPDATE ${this.saves} s SET metadata = doubled.metadata || s.metadata, updated_at = now()
       FROM doubled WHERE s.id = doubled.id`);
@@ -68,17 +73,20 @@ export class SaveMerger {
     const unsortedEnd = this.positions.endOf(
       sql`${isHeldBy('e', to)} AND e.scope = g.scope AND e.collection_id IS NULL`,
     );
-    const twinEnd = this.positions.endOf(sql`e.collection_id = twin.kept`);
-    const position = this.positions.after(
-      sql`CASE WHEN g.collection_id IS NULL THEN ${unsortedEnd} ELSE ${twinEnd} END`,
-      sql`row_number() OVER (PARTITION BY g.scope, g.collection_id ORDER BY ${inOrder('g')})`,
-      sql`g.position`,
-    );
+    const twinEnd = this.positions.endOf(sql`e.collection_id = g.twin_id`);
+    // Each list's end is looked up for its first save alone.
+    const end = sql`max(CASE WHEN g.nth > 1 THEN NULL WHEN g.collection_id IS NULL
+      THEN ${unsortedEnd} ELSE ${twinEnd} END) OVER (PARTITION BY g.scope, g.collection_id)`;
     return tx.run(sql`
       WITH moved AS MATERIALIZED (
-        SELECT g.id, coalesce(twin.kept, g.collection_id) AS collection_id, ${position} AS position
-        FROM ${this.saves} g LEFT JOIN ${twins} ON twin.given = g.collection_id
-        WHERE ${isHeldBy('g', from)}
+        SELECT g.id, coalesce(g.twin_id, g.collection_id) AS collection_id,
+          ${this.positions.after(end, sql`g.nth`, sql`g.position`)} AS position
+        FROM (
+          SELECT g.id, g.scope, g.collection_id, g.position, twin.kept AS twin_id,
+            row_number() OVER (PARTITION BY g.scope, g.collection_id ORDER BY ${inOrder('g')}) AS nth
+          FROM ${this.saves} g LEFT JOIN ${twins} ON twin.given = g.collection_id
+          WHERE ${isHeldBy('g', from)}
+        ) g
       )
       UPDATE ${this.saves} s
       SET saver_type = ${to.type}, saver_id = ${to.id}, collection_id = moved.collection_id,
