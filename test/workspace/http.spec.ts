@@ -316,9 +316,9 @@ describe.each(ADAPTERS)("the app's choices on %s", (adapter) => {
     const owner = app.browser(1);
     const { body: team } = await owner.post('/api/teams', {
       name: 'Acme',
-      meta: { plan: { a: [1] } },
+      meta: { plan: { a: [1], constructor: 'kept' } },
     });
-    expect(team.meta).toEqual({ plan: { a: [1] } });
+    expect(team.meta).toEqual({ plan: { a: [1], constructor: 'kept' } });
     expect((await app.browser().get('/api/teams')).status).toBe(401);
     expect((await owner.post('/api/teams/acme/members', { userId: 2 })).body.code).toBe(
       'INVITATION_REQUIRED',

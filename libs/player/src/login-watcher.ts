@@ -36,11 +36,9 @@ export class LoginWatcher {
     cookie: PlayerCookie,
   ) {
     if (settings.onLogin === 'nothing') return;
-    // Also after the handler, which may be what signs the user in.
-    const watch = (state: RequestState) => this.watch(state);
     const appliesTo = (state: RequestState) =>
       cookie.sent(state).some((sent) => !this.settled.has(sent));
-    afterGuards.use({ appliesTo, before: watch, after: watch });
+    afterGuards.use({ appliesTo, run: (state) => this.watch(state) });
   }
 
   /** Never fails: the request goes on, and a later one tries again. */
@@ -66,13 +64,18 @@ export class LoginWatcher {
     return handled;
   }
 
-  private async watch(state: RequestState): Promise<void> {
+  /** Also runs after the handler, which may be what signs the user in. */
+  private watch(state: RequestState): Promise<void> | undefined {
     try {
       // Not kept: the handler may yet sign the user out, or another one in.
-      const user = await this.actors.user(state, { keep: false });
-      if (user) await this.settle(state, user);
+      const found = this.actors.user(state, { keep: false });
+      if (!found) return undefined;
+      return Promise.resolve(found)
+        .then((user) => (user ? this.settle(state, user) : undefined))
+        .catch((error) => this.report(error));
     } catch (error) {
       this.report(error);
+      return undefined;
     }
   }
 

@@ -12,8 +12,8 @@ import { RequestSlot, RequestState } from './request-state.js';
 export interface HandlerHook {
   /** Must be cheap: it runs on every request. */
   appliesTo(state: RequestState): boolean;
-  before(state: RequestState): Promise<unknown>;
-  after(state: RequestState): Promise<unknown>;
+  /** Runs before the handler and after it. Undefined, for nothing to wait for, spares a promise. */
+  run(state: RequestState): Promise<void> | undefined;
 }
 
 const DEFERRED = new RequestSlot<(() => Promise<void>)[]>();
@@ -48,17 +48,21 @@ export class AfterGuards implements NestInterceptor {
     const state = context.getType() === 'http' && RequestState.find(context.getArgByIndex(0));
     if (!state) return next.handle();
     const hook = this.hook?.appliesTo(state) ? this.hook : undefined;
-    return hook || this.hasDeferred(state) ? this.run(state, hook, next) : next.handle();
+    const before = hook?.run(state);
+    const checks = state.get(DEFERRED);
+    if (!before && !checks) return hook ? handled(state, hook, next) : next.handle();
+    return (async () => {
+      await before;
+      for (const check of checks ?? []) await check();
+      return hook ? handled(state, hook, next) : next.handle();
+    })();
   }
+}
 
-  private async run(
-    state: RequestState,
-    hook: HandlerHook | undefined,
-    next: CallHandler<unknown>,
-  ): Promise<Observable<unknown>> {
-    await hook?.before(state);
-    for (const check of state.get(DEFERRED) ?? []) await check();
-    if (!hook) return next.handle();
-    return next.handle().pipe(concatMap((result) => hook.after(state).then(() => result)));
-  }
+function handled(
+  state: RequestState,
+  hook: HandlerHook,
+  next: CallHandler<unknown>,
+): Observable<unknown> {
+  return next.handle().pipe(concatMap((result) => hook.run(state)?.then(() => result) ?? [result]));
 }

@@ -13,9 +13,9 @@ import {
   type SaveFilter,
   type ScopeOptions,
 } from '../../../saveable/src/index.js';
+import { BodyJson } from '../body-json.decorator.js';
 import { ApiPage } from '../common.dto.js';
 import { ValidBody, ValidQuery } from '../validation.js';
-import { BodyMetadata } from './body-metadata.decorator.js';
 import { ItemAccess } from './item-access.js';
 import { PrivateResponse } from './private-response.decorator.js';
 import {
@@ -91,7 +91,7 @@ export class SavesController {
     @Param('type') type: string,
     @Param('id') id: string,
     @ValidBody(CreateSaveDto) { collectionId: collection }: CreateSaveDto,
-    @BodyMetadata() metadata: JsonObject,
+    @BodyJson('metadata') metadata: JsonObject = {},
   ): Promise<SaveDto> {
     const { ref, dto } = await this.access.get({ type, id });
     const values = this.input.newSave({ collection, metadata });
@@ -149,7 +149,7 @@ export class SavesController {
     @Param('type') type: string,
     @Param('id') id: string,
     @ValidBody(MergeMetadataDto) { remove }: MergeMetadataDto,
-    @BodyMetadata() metadata: JsonObject,
+    @BodyJson('metadata') metadata: JsonObject = {},
   ): Promise<SaveDto> {
     return this.withSave({ type, id }, (actor, item) =>
       this.saves.updateMetadata(actor, item, metadata, {
@@ -166,7 +166,7 @@ export class SavesController {
     @Param('type') type: string,
     @Param('id') id: string,
     @ValidBody(ReplaceMetadataDto) _body: ReplaceMetadataDto,
-    @BodyMetadata() metadata: JsonObject,
+    @BodyJson('metadata') metadata: JsonObject = {},
   ): Promise<SaveDto> {
     return this.withSave({ type, id }, (actor, item) =>
       this.saves.updateMetadata(actor, item, metadata, { ...this.options, replace: true }),

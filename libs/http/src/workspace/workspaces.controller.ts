@@ -5,7 +5,7 @@ import {
   ApiOkResponse,
   ApiOperation,
 } from '@nestjs/swagger';
-import { CurrentActor, type Page, type Ref } from '../../../core/src/index.js';
+import { CurrentActor, type JsonObject, type Page, type Ref } from '../../../core/src/index.js';
 import { MembershipService } from '../../../membership/src/index.js';
 import {
   CurrentWorkspace,
@@ -14,6 +14,7 @@ import {
   Workspace,
   WorkspaceService,
 } from '../../../workspace/src/index.js';
+import { BodyJson } from '../body-json.decorator.js';
 import { ApiPage } from '../common.dto.js';
 import { ValidBody, ValidQuery } from '../validation.js';
 import { Needs, SignedIn } from './route-access.js';
@@ -60,8 +61,12 @@ export class WorkspacesController {
   async create(
     @CurrentActor() owner: Ref,
     @ValidBody(CreateWorkspaceDto) body: CreateWorkspaceDto,
+    @BodyJson('meta') meta?: JsonObject,
   ): Promise<WorkspaceDto> {
-    return this.views.workspace(await this.workspaces.create({ ...body, owner }), 'owner');
+    return this.views.workspace(
+      await this.workspaces.create({ ...body, ...(meta && { meta }), owner }),
+      'owner',
+    );
   }
 
   @Get(':workspaceId')
@@ -95,8 +100,13 @@ export class WorkspacesController {
     @CurrentActor() actor: Ref,
     @CurrentWorkspace() workspace: Workspace,
     @ValidBody(UpdateWorkspaceDto) body: UpdateWorkspaceDto,
+    @BodyJson('meta') meta?: JsonObject,
   ): Promise<WorkspaceDto> {
-    const changed = await this.workspaces.update(workspace, body, { actor });
+    const changed = await this.workspaces.update(
+      workspace,
+      { ...body, ...(meta && { meta }) },
+      { actor },
+    );
     return this.views.workspace(changed, await this.workspaces.roleOf(workspace, actor));
   }
 
