@@ -29,6 +29,11 @@ const numRuns = setting('MODEL_RUNS') ?? QUICK_RUNS;
 const seed = setting('MODEL_SEED') ?? (setting('MODEL_RUNS') ? randomInt(1, 2 ** 31) : 1);
 
 const kinds = Object.entries(KINDS).flatMap(([kind, { weight }]) => Array(weight).fill(kind));
+
+/** Calls whose answers depend on the other members of a group, as the seats and the last owner do. */
+const GROUP_KINDS = ['join', 'handOverTeam', 'invite', 'openLink'];
+const STEPPING_DOWN = ['changeRole', 'leave'];
+
 const choice = fc.record({
   kind: fc.constantFrom(...kinds),
   instance: fc.nat(1),
@@ -43,38 +48,49 @@ const choice = fc.record({
   amount: fc.integer({ min: 1, max: 3 }),
 });
 
-/** Calls that start together. Each takes some of its fields from a common one, so that they meet. */
-const round = fc
-  .tuple(
-    choice,
-    fc.array(
-      fc.tuple(choice, fc.subarray(['kind', 'person', 'guest', 'user', 'product', 'group'])),
-      {
-        minLength: 4,
-        maxLength: 6,
-      },
-    ),
-  )
-  .map(([common, choices]) =>
-    choices.map(([own, keys]) => ({
+const together = (call) => fc.array(call, { minLength: 4, maxLength: 6 });
+const sharedKeys = fc.subarray(['kind', 'person', 'guest', 'user', 'product', 'group']);
+
+/** Each call takes some of its fields from a common one, so that they meet. */
+const mixedRound = choice.chain((common) =>
+  together(
+    fc.tuple(choice, sharedKeys).map(([own, keys]) => ({
       ...own,
       ...Object.fromEntries(keys.map((key) => [key, common[key]])),
     })),
-  );
+  ),
+);
+
+const groupRound = choice.chain(({ group }) =>
+  together(
+    fc
+      .tuple(choice, fc.constantFrom(...GROUP_KINDS, ...STEPPING_DOWN, ...STEPPING_DOWN))
+      .map(([own, kind]) => ({
+        ...own,
+        kind,
+        group,
+        delay: 0,
+        byOwner: STEPPING_DOWN.includes(kind),
+      })),
+  ),
+);
+
+const round = fc.oneof({ arbitrary: mixedRound, weight: 3 }, { arbitrary: groupRound, weight: 1 });
 
 const database = useDatabase();
 const succeeded = new Set<string>();
 
 /** Turns numbers into the names of people: the users, and the three newest guests. */
-function commandOf(world: World, chosen, serial): Command {
+function commandOf(world: World, state: State, chosen, serial): Command {
   const guests = world.guests.slice(-3).reverse();
   const people = [...USERS, ...guests];
   const guest = guests[chosen.guest % guests.length]!;
+  const owners = chosen.byOwner ? ownersIn(state.groups[chosen.group] ?? {}) : [];
   return {
     ...chosen,
     serial,
     guest,
-    person: USERS[chosen.person] ?? guest,
+    person: owners[chosen.person % owners.length] ?? USERS[chosen.person] ?? guest,
     other: people[chosen.other % people.length],
     invitation: world.newestInvitations[chosen.user] ?? 'none',
   };
@@ -112,7 +128,7 @@ async function run(apps, rounds) {
   let state = await world.read(apps[1]);
   let serial = 0;
   for (const [index, choices] of rounds.entries()) {
-    const commands = choices.map((chosen) => commandOf(world, chosen, serial++));
+    const commands = choices.map((chosen) => commandOf(world, state, chosen, serial++));
     const pending: Promise<Call>[] = commands.map(async (command) => {
       await sleep(command.delay);
       return call(apps[command.instance], world, command);
