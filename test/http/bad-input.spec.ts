@@ -80,6 +80,15 @@ describe.each(ADAPTERS)('every route on %s', (adapter) => {
     expect((await sized(most)).filter(({ status }) => status >= 300)).toEqual([]);
   });
 
+  it('keeps a JSON field whole, whatever its keys are called', async () => {
+    const json = { constructor: 'Lotus', toString: 1, car: { constructor: 'Ferrari' } };
+    const answers = await answersTo(({ fields }) =>
+      fields.filter(({ name }) => /^meta(data)?$/.test(name)).map((field) => setField(field, json)),
+    );
+    const isWhole = ({ text }) => ['Lotus', 'toString', 'Ferrari'].every((s) => text.includes(s));
+    expect(answers.filter((answer) => !isWhole(answer))).toEqual([]);
+  });
+
   it('nests collections 32 deep and refuses one more', async () => {
     const browser = app.browser((await app.make(User)).id);
     let parentId = null;
