@@ -26,6 +26,14 @@ function assertShallow(value: object): void {
   }
 }
 
+/** class-transformer takes such a key for the class of its object, and Nest 11 leaves it in. */
+function withoutConstructors(value: unknown): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(withoutConstructors);
+  const entries = Object.entries(value).filter(([key]) => key !== 'constructor');
+  return Object.fromEntries(entries.map(([key, inner]) => [key, withoutConstructors(inner)]));
+}
+
 function validating(dto: Type): PipeTransform {
   const pipe = new ValidationPipe({
     expectedType: dto,
@@ -41,7 +49,7 @@ function validating(dto: Type): PipeTransform {
         throw coreError('INVALID_INPUT', 'The body must be a JSON object.');
       }
       assertShallow(value);
-      return pipe.transform({ ...value }, metadata);
+      return pipe.transform(withoutConstructors(value), metadata);
     },
   };
 }

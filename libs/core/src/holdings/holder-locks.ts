@@ -31,7 +31,11 @@ export class HolderLocks {
   async pin(tx: Db, holder: Ref, mode: LockMode = 'shared'): Promise<Ref> {
     const current = await this.lock(tx, holder, mode);
     if (!current) throw notFound(holder);
-    return current.type === holder.type ? current : this.pin(tx, current, mode);
+    if (current.type === holder.type) return current;
+    const successor = await this.pin(tx, current, mode);
+    // A merge that this waited for has given the player to another user.
+    const now = await this.lock(tx, holder, mode);
+    return now?.id === current.id ? successor : this.pin(tx, holder, mode);
   }
 
   /** Waits for the holder's writes in flight and keeps new ones out. The holder may be gone. */
