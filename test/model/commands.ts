@@ -22,6 +22,7 @@ export interface Command {
   other: string;
   guest: string;
   user: string;
+  otherUser: string;
   product: string;
   group: string;
   role: string;
@@ -209,6 +210,11 @@ export const KINDS: Record<string, Kind> = {
       demand(holder === c.guest || holder === c.user);
       return holder === c.guest && claim(state, c.guest, c.user);
     },
+  },
+  merge: {
+    weight: 2,
+    real: (app, { refs }, c) => app.holdings.move(refs[c.user], refs[c.otherUser]).then(nothing),
+    model: (state, c) => void (c.user === c.otherUser || handOn(state, c.user, c.otherUser)),
   },
   erase: {
     weight: 2,

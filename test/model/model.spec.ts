@@ -42,6 +42,7 @@ const choice = fc.record({
   other: fc.nat(5),
   guest: fc.constantFrom(0, 0, 0, 1, 1, 2),
   user: fc.constantFrom(...USERS),
+  otherUser: fc.constantFrom(...USERS),
   product: fc.constantFrom(...PRODUCTS),
   group: fc.constantFrom('club', 'team'),
   role: fc.constantFrom(...ROLES),
