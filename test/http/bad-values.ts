@@ -55,6 +55,8 @@ const IN_JSON = [
   {},
   { '\u0000': '\ud800' },
   { toString: 1, valueOf: 1 },
+  { constructor: 'x' },
+  { nested: { constructor: { prototype: null } } },
 ];
 
 const QUERY_STRINGS = ['unknown=1', 'a[b][c]=1', '__proto__=1', 'constructor=1', '%=%', '%00=%00'];
