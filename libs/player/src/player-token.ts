@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 
 /** For this long a reserved token can become a player. */
 const RESERVATION_SECONDS = 24 * 60 * 60;
@@ -18,7 +18,7 @@ export class PlayerToken {
     private readonly reservedAt?: number,
   ) {
     this.#secret = secret;
-    this.hash = createHash('sha256').update(secret).digest();
+    this.hash = hash('sha256', secret, 'buffer');
   }
 
   static generate(): PlayerToken {

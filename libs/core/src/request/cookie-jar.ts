@@ -20,9 +20,12 @@ export class CookieJar {
   read(name: string): string[] {
     const header = this.request.headers.cookie;
     if (!header?.includes(name)) return [];
-    return header
-      .split(';')
-      .flatMap((pair) => (pair.includes(name) ? (parse(pair, asSent)[name] ?? []) : []));
+    const values: string[] = [];
+    for (const pair of header.split(';')) {
+      const value = pair.includes(name) ? parse(pair, asSent)[name] : undefined;
+      if (value !== undefined) values.push(value);
+    }
+    return values;
   }
 
   get isWritable(): boolean {

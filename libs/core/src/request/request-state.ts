@@ -1,4 +1,4 @@
-import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import { IncomingMessage, type IncomingHttpHeaders, type ServerResponse } from 'node:http';
 import type { ExecutionContext, Type } from '@nestjs/common';
 import type { ModuleRef } from '@nestjs/core';
 import { coreError } from '../core.errors.js';
@@ -20,6 +20,9 @@ export class RequestSlot<T> {
   declare readonly value?: T;
 }
 
+// Express swaps each request's prototype, which makes a new property on it slow. So the state is
+// kept beside Node's own request, and as a property on Fastify's, where that is the faster way.
+const STATES = new WeakMap<IncomingMessage, RequestState>();
 const STATE = Symbol('belong');
 
 /** What the suite knows about one request. */
@@ -32,10 +35,12 @@ export class RequestState {
     private readonly response: ServerResponse,
     private readonly providers: (token: Type) => unknown,
   ) {
-    (request as { [STATE]?: RequestState })[STATE] = this;
+    if (request instanceof IncomingMessage) STATES.set(request, this);
+    else (request as { [STATE]?: RequestState })[STATE] = this;
   }
 
   static find(request: object): RequestState | undefined {
+    if (request instanceof IncomingMessage) return STATES.get(request);
     return (request as { [STATE]?: RequestState })[STATE];
   }
 
