@@ -142,6 +142,20 @@ describe("the app's own queries", () => {
     expect([countsOf(rows), total]).toEqual([['1:1', '10:1'], 4]);
   });
 
+  it('rank in one statement, whatever conditions are added', async () => {
+    const query = shop.saves.mostSaved(Product, 2, { alias: 'p' });
+    query.where('p.id = 1').orWhere('p.id > 2');
+    expect(await shop.app.statementsOf(() => query.getMany())).toHaveLength(1);
+    const [rows, total] = await query.clone().getManyAndCount();
+    expect([countsOf(rows), total]).toEqual([['3:2', '1:1'], 2]);
+    expect(countsOf(await query.skip(1).getMany())).toEqual(['1:1']);
+    const other = shop.saves.mostSaved(Product, 10, { scope: 'other' });
+    expect(await shop.saves.withSaveStatus(other, one).getMany()).toMatchObject([
+      { id: 1, saveCount: 1, isSaved: true },
+      { id: 4, saveCount: 1, isSaved: false },
+    ]);
+  });
+
   it('narrow to what a saver saved, whatever is added later', async () => {
     const query = shop.saves.whereSavedBy(products(), one).where('p.id > 1').orWhere('p.id = 9');
     query.leftJoinAndSelect('p.reviews', 'review').orderBy('p.id').skip(1).take(5);

@@ -107,10 +107,26 @@ export class SaveQueries {
     selectMapped(builder, main, 'save_metadata', metadata);
   }
 
+  /**
+   * The counts are a second FROM, since with a join TypeORM's `take` would count twice. They come
+   * first, because a join that the app adds can refer only to the last FROM.
+   */
+  mostSaved(entity: EntityClass, scope: string, options?: SaveQueryOptions): Builder {
+    const type = this.types.entity(entity);
+    const alias = options?.alias ?? 'item';
+    const start = this.work.db(options).manager.createQueryBuilder();
+    const builder = start
+      .select(alias)
+      .from(embed(start, this.countsOf(type, scope)), 'belong_counts')
+      .from(entity, alias);
+    narrow(builder, sql`${type.key(alias)} = belong_counts.belong_key`);
+    selectMapped(builder, { type, alias }, 'save_count', sql`belong_counts.belong_total`);
+    const key = type.metadata.primaryColumns[0]!.propertyPath;
+    return builder.orderBy('save_count', 'DESC').addOrderBy(`${alias}.${key}`, 'ASC');
+  }
+
   /** Counts every save of the type, so savers are joined, which can hash, and not probed. */
-  rankByCount(builder: Builder, scope: string): Builder {
-    const main = this.types.ofQuery(builder);
-    const { type, alias } = main;
+  private countsOf(type: EntityType, scope: string): Sql {
     const savers = this.stored.savers.map((saver, index) => {
       const row = `belong_saver_${index}`;
       return {
@@ -120,17 +136,12 @@ export class SaveQueries {
       };
     });
     const joins = savers.map(({ join }) => join);
-    const counts = sql`(
-      SELECT belong_save.item_type, belong_save.item_id, CAST(count(*) AS integer) AS total
+    return sql`(
+      SELECT ${storedItem(type, SAVE)} AS belong_key, CAST(count(*) AS integer) AS belong_total
       FROM ${this.saves} ${sql.join(joins, ' ')}
       WHERE belong_save.item_type = ${type.name} AND belong_save.scope = ${scope}
         AND ${sql.and(...savers.map(({ isThere }) => isThere))}
-      GROUP BY 1, 2)`;
-    const condition = sql`${type.key(alias)} = ${storedItem(type, 'belong_counts')}`;
-    builder.innerJoin(embed(builder, counts), 'belong_counts', embed(builder, condition));
-    selectMapped(builder, main, 'save_count', sql.id('belong_counts', 'total'));
-    const key = type.metadata.primaryColumns[0]!.propertyPath;
-    return builder.orderBy('save_count', 'DESC').addOrderBy(`${alias}.${key}`, 'ASC');
+      GROUP BY 1)`;
   }
 
   private isOfRow({ type, alias }: { type: EntityType; alias: string }): Sql {

@@ -183,7 +183,7 @@ export class SaveService {
     options?: SaveQueryOptions,
   ): SelectQueryBuilder<T & SaveCount> {
     return this.queries
-      .rankByCount(this.queries.start(entity, 'item', options), this.input.scope(options))
+      .mostSaved(entity, this.input.scope(options), options)
       .take(this.limits.limit(limit)) as SelectQueryBuilder<T & SaveCount>;
   }
 
