@@ -21,8 +21,9 @@ export interface Settings {
 }
 
 const FULL = {
-  rounds: 5,
-  seconds: 3,
+  // Many short rounds, so that the sides of a ratio meet the machine in the same state.
+  rounds: 21,
+  seconds: 1,
   stored: 100_000,
   callers: 1000,
   rows: 1e6,

@@ -90,14 +90,15 @@ function ratesByTenth(batches: { size: number; atMs: number }[], totalMs: number
 }
 
 /** Erases all of the world's players but the callers, in the process that serves the callers. */
-export async function prune(world: World, { seconds, profile }: Settings): Promise<Prune> {
+export async function prune(world: World, settings: Settings): Promise<Prune> {
+  const { rounds, seconds, profile } = settings;
   const { database, callers, rows } = world;
   const plans = await explain(world, await world.server.run('rehearsePrune', LONG_EXPIRED_HOURS));
   await world.server.stop();
 
   const server = await Server.start<GrowthCommands>('growth', database, { nodeFlags: HEAP_FLAGS });
   await servedDuring(server, callers, sleep(seconds * 1000));
-  const before = await servedDuring(server, callers, sleep(seconds * 1000));
+  const before = await servedDuring(server, callers, sleep(rounds * seconds * 1000));
   const pruning = server.profiled(profile, 'prune', () => server.run('prune'));
   const { result, latency } = await servedDuring(server, callers, pruning);
 

@@ -40,6 +40,9 @@ interface Entrant {
   turns: Turn[];
 }
 
+/** A warm-up or a profile lasts as long as this many rounds. */
+const LONG_TURN = 5;
+
 export async function sideBySide(settings: Settings): Promise<SideBySide | undefined> {
   const rows = ROWS.filter(({ name }) => settings.only.includes(name));
   if (rows.length === 0) return undefined;
@@ -67,8 +70,9 @@ export async function sideBySide(settings: Settings): Promise<SideBySide | undef
 }
 
 async function runRounds(entrants: Entrant[], { rounds, seconds, profile }: Settings) {
+  const longTurn = seconds * Math.min(rounds, LONG_TURN);
   progress('Warming up');
-  for (const { side, app } of entrants) await takeTurn(side, app, seconds);
+  for (const { side, app } of entrants) await takeTurn(side, app, longTurn);
 
   for (let round = 0; round < rounds; round++) {
     progress(`Round ${round + 1} of ${rounds}`);
@@ -83,7 +87,7 @@ async function runRounds(entrants: Entrant[], { rounds, seconds, profile }: Sett
   // After the rounds, since the profiler slows a server down.
   progress('Profiling');
   for (const { name, side, app } of entrants) {
-    await app.server.profiled(profile, name, () => takeTurn(side, app, seconds));
+    await app.server.profiled(profile, name, () => takeTurn(side, app, longTurn));
   }
 }
 
